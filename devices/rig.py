@@ -1,0 +1,125 @@
+"""Rig files: the physical description of a camera, simulated or real."""
+
+import math
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+import numpy as np
+from msgspec import Meta
+
+from devices.arrays import Shape
+from devices.description import MAX_LEVELS, Description
+from devices.spelling import unknown_name
+from devices.text_files import read_toml
+
+_SHIPPED = Path(__file__).with_name("rigs")
+
+Amount = Annotated[float, Meta(ge=0)]
+Positive = Annotated[float, Meta(gt=0)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+
+
+class Rig(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """The keys of a rig file; docs/simulator.md explains each. A key left out turns its effect off.
+
+    Amounts of light and noise are shares of the all-on signal, as if the lamp were set to suit the scene.
+    """
+
+    levels: Annotated[int, Meta(ge=2, le=MAX_LEVELS)] | Literal["any"] = 2
+    pairs: bool = False
+    gain: float = 1.0
+
+    gamma: Positive = 1.0
+    grey_curve: tuple[Share, ...] | None = None
+    contrast: Annotated[float, Meta(gt=1)] | None = None
+    dead_mirrors: Share = 0.0
+    blur: Annotated[float, Meta(ge=0, le=1000)] = 0.0
+    vignetting: Share = 0.0
+
+    drift: float = 0.0
+    flicker: Amount = 0.0
+    ambient: Amount = 0.0
+    photons: Positive | None = None
+
+    dark: float = 0.0
+    noise: Amount = 0.0
+    settling: Amount = 0.0
+    lag: Annotated[int, Meta(ge=0, le=64)] = 0
+    full_scale: Positive | None = None
+    adc_bits: Annotated[int, Meta(ge=1, le=32)] | None = None
+
+    frame_time: Amount = 0.0
+    bandwidth: Positive | None = None
+    latency: Amount = 0.0
+
+    def __post_init__(self) -> None:
+        for key, value in msgspec.structs.asdict(self).items():
+            if isinstance(value, float) and not math.isfinite(value):
+                raise ValueError(f"{key} must be a finite number")
+        if self.adc_bits and self.full_scale is None:
+            raise ValueError("adc_bits needs full_scale, the top of the ADC's range")
+        if (curve := self.grey_curve) is not None:
+            if curve[:1] != (0,) or curve[-1] != 1 or (np.diff(curve) < 0).any():
+                raise ValueError("grey_curve must rise from 0 to 1")
+            if self.gamma != 1:
+                raise ValueError("give gamma or grey_curve, not both")
+        if self.levels == "any" and (curve is not None or self.gamma != 1):
+            raise ValueError('levels = "any" has no grey curve: leave out gamma and grey_curve')
+
+    @property
+    def leakage(self) -> float:
+        """The share of its light that an "off" pixel still passes."""
+        return 1 / self.contrast if self.contrast else 0.0
+
+    @property
+    def exact(self) -> bool:
+        """Whether readings come with no noise and no offset."""
+        offsets = (self.contrast, self.ambient, self.dark)
+        errors = (self.drift, self.flicker, self.photons, self.noise, self.settling, self.adc_bits)
+        return not any(offsets + errors)
+
+    def describe(self, shape: Shape, channels: int | None = None, spectrometer: bool = False) -> Description:
+        """What the engine may know of this rig. Noise in reading units depends on the scene: it's measured."""
+        levels = None if self.levels == "any" else self.levels
+        curve = self.grey_curve
+        if levels and self.gamma != 1:
+            curve = tuple((np.linspace(0, 1, levels) ** self.gamma).tolist())
+        gain = self.gain * (1 - self.leakage)
+        noise = 0.0 if self.exact else None
+        return Description(shape, levels, noise, channels, spectrometer, self.pairs, gain, self.lag, curve)
+
+
+def shipped_rigs() -> list[str]:
+    return sorted(path.stem for path in _SHIPPED.glob("*.toml"))
+
+
+def load_rig(rig: str | os.PathLike[str] | Rig) -> Rig:
+    """A shipped rig by its name, or the user's own from a TOML file."""
+    if isinstance(rig, Rig):
+        return rig
+    if rig in shipped_rigs():
+        return rig_from_table(read_toml(_SHIPPED / f"{rig}.toml"), str(rig))
+    path = Path(rig)
+    if not path.is_file():
+        if path.suffix or len(path.parts) > 1:
+            raise ValueError(f"There is no rig file {path}.")
+        raise unknown_name("rig", str(rig), shipped_rigs())
+    return rig_from_table(read_toml(path), str(path))
+
+
+def rig_from_table(table: dict[str, Any], source: str) -> Rig:
+    """A checked rig from a file's keys. `base` names a shipped rig that supplies those left out."""
+    for key in table:
+        if key != "base" and key not in Rig.__struct_fields__:
+            raise ValueError(f"{source}: {unknown_name('key', key, ('base', *Rig.__struct_fields__))}")
+    figures = dict(table)
+    if (base := figures.pop("base", None)) is not None:
+        if base not in shipped_rigs():
+            raise ValueError(f"{source}: {unknown_name('base rig', base, shipped_rigs())}")
+        figures = msgspec.to_builtins(load_rig(base)) | figures
+    try:
+        return msgspec.convert(figures, Rig)
+    except msgspec.ValidationError as error:
+        raise ValueError(f"{source}: {str(error).replace('`$.', '`')}.") from None

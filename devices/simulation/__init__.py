@@ -1,0 +1,1 @@
+"""The simulated camera and its chain of physical effects."""

@@ -1,0 +1,1 @@
+"""Physical effects. Every module here is loaded into the chain."""

@@ -1,0 +1,103 @@
+"""A camera that looks at an array through a rig's physical effects."""
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.camera import Camera
+from devices.frames import Frames
+from devices.rig import Rig, load_rig
+from devices.simulation.chain import Exposures, readings_as_taken, scene_as_seen
+
+
+class SimulatedCamera(Camera):
+    """A simulated single-pixel camera with a modelled clock.
+
+    Args:
+        scene: what it looks at: (length,), (height, width), or (height, width, channels).
+        rig: a shipped rig's name (ideal, binary, lab-dmd, projector, led-matrix) or a TOML file.
+        seed: fixes the noise and the dead mirrors.
+        channels: the size of the scene's last axis, to have a 2-D array read as (length, channels).
+        spectrometer: whether one exposure reads every channel.
+    """
+
+    def __init__(
+        self,
+        scene: Array,
+        rig: str | os.PathLike[str] | Rig = "lab-dmd",
+        *,
+        seed: int = 0,
+        channels: int | None = None,
+        spectrometer: bool = False,
+    ) -> None:
+        self.scene = _checked_scene(scene, channels)
+        self.rig = load_rig(rig)
+        self._seed = seed
+        if self.scene.ndim == 3:
+            channels = self.scene.shape[-1]
+        pictures = self.scene[None] if channels is None else np.moveaxis(self.scene, -1, 0)
+        super().__init__(self.rig.describe(pictures.shape[1:], channels, spectrometer))
+        self._seen = [scene_as_seen(np.ascontiguousarray(picture), self.rig, seed) for picture in pictures]
+        self._all_on = np.array([picture.sum() for picture in self._seen])
+        # A black scene gives the lamp nothing to be set by, so it gets the setting for one white pixel.
+        self._reference = max(float(np.abs(picture).sum()) for picture in self._seen) or 1.0
+        self._memory: dict[str, Array] = {}
+        self._exposures = 0
+        self._rounds = 0
+
+    def clock(self) -> float:
+        return self._rounds * self.rig.latency + self._exposures * self._exposure_seconds()
+
+    def begin_round(self) -> None:
+        self._rounds += 1
+
+    def skip(self, batches: Sequence[Frames]) -> None:
+        for _ in self._expose_round(batches):  # brings the clock, the noise and the detector to that point
+            pass
+
+    def _expose(self, frame: Array, channel: int) -> Any:
+        shown = self.description.light(frame)
+        lit = self._lit_channels(channel)
+        return self._detect(np.array([[(shown * self._seen[each]).sum() for each in lit]]), lit)[0]
+
+    def _expose_round(self, batches: Sequence[Frames]) -> Iterator[Array]:
+        for frames in filter(len, batches):
+            shown = frames.then(self.description.light)
+            lit = self._lit_channels(frames.channel)
+            yield self._detect(np.stack([shown.apply(self._seen[each]) for each in lit], axis=1), lit)
+
+    def _lit_channels(self, channel: int) -> list[int]:
+        return list(range(len(self._seen))) if self.description.spectrometer else [channel]
+
+    def _exposure_seconds(self) -> float:
+        upload = self.description.frame_bytes / self.rig.bandwidth if self.rig.bandwidth else 0.0
+        return max(self.rig.frame_time, upload)  # the next frame uploads while this one shows
+
+    def _detect(self, light: Array, lit: list[int]) -> Array:
+        count = len(light)
+        seconds = self.clock() + self._exposure_seconds() * np.arange(1, count + 1)[:, None]
+        all_on = np.broadcast_to(self._all_on[lit], light.shape)
+        exposures = Exposures(
+            self.rig, self._seed, self._exposures, seconds, all_on, self._reference, self._memory
+        )
+        readings = self.rig.gain * readings_as_taken(light, exposures)
+        self._exposures += count
+        self.traffic.bytes += count * self.description.frame_bytes
+        self.traffic.saturated += int(np.sum(self._memory.get("saturated", 0)))
+        return readings
+
+
+def _checked_scene(scene: Array, channels: int | None) -> Array:
+    scene = np.asarray(scene)
+    if scene.dtype.kind not in "biuf":
+        raise ValueError(f"A scene is an array of real numbers, not {scene.dtype}. Try load_scene.")
+    if scene.size == 0 or scene.ndim not in (1, 2, 3):
+        raise ValueError(f"A scene has one to three axes, none of them empty; got the shape {scene.shape}.")
+    if channels is not None and (scene.ndim == 1 or scene.shape[-1] != channels):
+        raise ValueError(f"A scene of shape {scene.shape} doesn't have {channels} channels on its last axis.")
+    if not np.isfinite(scene).all():
+        raise ValueError("The scene holds NaN or infinity.")
+    return scene.astype(float)

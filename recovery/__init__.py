@@ -1,0 +1,7 @@
+"""Chooses patterns and solves for the picture. Pure computation: no I/O, and no sight of the scene."""
+
+from recovery.measurements import Answers, Measurements
+from recovery.plan import Round, Setup
+from recovery.solvers import solve
+
+__all__ = ["Answers", "Measurements", "Round", "Setup", "solve"]

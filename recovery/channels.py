@@ -1,0 +1,67 @@
+"""Runs a method for plain pictures on a camera with channels."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.queries.hashing import derive
+from recovery.combinators import previewed, relayed, side_by_side
+from recovery.measurements import Answers, Measurements
+from recovery.plan import Estimate, Outcome, Plan, Preview, Round, Setup
+from recovery.solvers import solve
+
+Start = Callable[[Setup], Plan[Array | Estimate]]
+
+
+def on_channel(plan: Plan[Outcome], channel: int) -> Plan[Outcome]:
+    """Run `plan` with its queries sent to one channel. Of a spectrometer's answers it sees that one."""
+
+    def relay(asked: Round) -> Plan[tuple[Answers, ...]]:
+        reply = yield Round(*(replace(q, channel=channel) for q in asked.queries), preview=asked.preview)
+        return tuple(a if a.values.ndim == 1 else a.by_channel()[channel] for a in reply)
+
+    return relayed(plan, relay)
+
+
+def channel_setup(setup: Setup, channel: int) -> Setup:
+    """The setup as a plan on one channel sees it: a plain camera, and a seed of its own."""
+    return replace(
+        setup,
+        camera=replace(setup.camera, channels=None, spectrometer=False),
+        seed=derive(setup.seed, "channel", channel),
+        price=lambda *queries: setup.price(*(replace(q, channel=channel) for q in queries)),
+    )
+
+
+def each_channel(start: Start, setup: Setup) -> Plan[Estimate]:
+    """Run one plan for each channel, side by side, with equal shares of the budget."""
+    count = setup.camera.channels or 1
+    budget = setup.remaining()
+    share = budget // count if math.isfinite(budget) else budget
+    previews: list[Preview] = [lambda known: solve(known, "tv")] * count
+
+    def one_channel(channel: int) -> Plan[Estimate]:
+        left = share
+        own = replace(channel_setup(setup, channel), remaining=lambda: max(left, 0))
+
+        def relay(asked: Round) -> Plan[tuple[Answers, ...]]:
+            nonlocal left
+            left -= own.price(*asked.queries) + setup.camera.lag
+            previews[channel] = asked.preview or previews[channel]
+            return (yield asked)
+
+        outcome = yield from on_channel(relayed(start(own), relay), channel)
+        estimate = outcome if isinstance(outcome, Estimate) else Estimate(outcome)
+        previews[channel] = lambda known: estimate.image
+        return estimate
+
+    def preview(known: Measurements) -> Array:
+        pictures = [each(known.of_channel(channel)) for channel, each in enumerate(previews)]
+        return np.stack([picture.reshape(setup.shape) for picture in pictures], axis=-1)
+
+    estimates = yield from previewed(side_by_side(map(one_channel, range(count))), preview)
+    image = np.stack([estimate.image.reshape(setup.shape) for estimate in estimates], axis=-1)
+    return Estimate(image, all(estimate.complete for estimate in estimates))

@@ -1,0 +1,123 @@
+"""What is known about a picture: answers to queries."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from devices.arrays import Array, Shape
+from devices.queries.base import Queries, Transfer, unchanged
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """The answers to one set of queries, in scene units with the offset removed.
+
+    Attributes:
+        queries: what was asked.
+        values: (count,), or (count, channels) from a spectrometer. A scan that was cut short has
+            answered only the first `count` queries.
+        variances: the noise variance of each value, in the same shape.
+        shown: turns the weights that were asked for into those that were really shown.
+    """
+
+    queries: Queries
+    values: Array
+    variances: Array
+    shown: Transfer = unchanged
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def apply(self, picture: Array) -> Array:
+        """What the patterns, as shown, would read from `picture`."""
+        return self.queries.apply(picture, self.shown)[: len(self)]
+
+    def adjoint(self, values: Array) -> Array:
+        """The sum of the patterns, as shown, each times its value."""
+        if missing := len(self.queries) - len(self):
+            values = np.concatenate([values, np.zeros(missing)])
+        return self.queries.adjoint(values, self.shown)
+
+    def by_channel(self) -> list["Answers"]:
+        """These answers as plain ones: a spectrometer's are split, one for each channel."""
+        if self.values.ndim == 1:
+            return [self]
+        return [
+            Answers(replace(self.queries, channel=channel), values, variances, self.shown)
+            for channel, (values, variances) in enumerate(zip(self.values.T, self.variances.T, strict=True))
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Everything that a run has learned: `values ≈ operator @ image.ravel()`, with noise of `variances`.
+
+    Attributes:
+        shape: the shape of a frame.
+        answers: the answers, in the order they were taken.
+        channels: how many channels the image has on its last axis, or None for a plain picture.
+    """
+
+    shape: Shape
+    answers: tuple[Answers, ...] = ()
+    channels: int | None = None
+
+    def __post_init__(self) -> None:
+        plain = tuple(part for answers in self.answers if len(answers) for part in answers.by_channel())
+        object.__setattr__(self, "answers", plain)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.answers))
+
+    @property
+    def image_shape(self) -> Shape:
+        return self.shape if self.channels is None else (*self.shape, self.channels)
+
+    @property
+    def values(self) -> Array:
+        """Every answer, (count,), in scene units."""
+        return np.concatenate([np.zeros(0), *(answers.values for answers in self.answers)])
+
+    @property
+    def variances(self) -> Array:
+        """The noise variance of every answer, (count,)."""
+        return np.concatenate([np.zeros(0), *(answers.variances for answers in self.answers)])
+
+    @property
+    def operator(self) -> "LinearOperator":
+        """The patterns that were really shown, as a matrix-free (count, image.size) operator."""
+        from scipy.sparse.linalg import LinearOperator
+
+        size = (len(self), math.prod(self.image_shape))
+        return LinearOperator(size, self.apply, lambda values: self.adjoint(values).ravel(), dtype=float)
+
+    def of_channel(self, channel: int) -> "Measurements":
+        """What is known of one channel, as a plain picture."""
+        if self.channels is None:
+            return self
+        return Measurements(self.shape, tuple(a for a in self.answers if a.queries.channel == channel))
+
+    def apply(self, image: Array) -> Array:
+        """What every pattern would read from `image`."""
+        pictures = image.reshape(*self.shape, -1)
+        readings = (answers.apply(pictures[..., self._place(answers)]) for answers in self.answers)
+        return np.concatenate([np.zeros(0), *readings])
+
+    def adjoint(self, values: Array) -> Array:
+        """The sum of every pattern times its value, as an image."""
+        pictures = np.zeros((*self.shape, self.channels or 1))
+        start = 0
+        for answers in self.answers:
+            pictures[..., self._place(answers)] += answers.adjoint(
+                values.ravel()[start : start + len(answers)]
+            )
+            start += len(answers)
+        return pictures.reshape(self.image_shape)
+
+    def _place(self, answers: Answers) -> int:
+        return 0 if self.channels is None else answers.queries.channel

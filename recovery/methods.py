@@ -1,0 +1,80 @@
+"""The table of methods, and how a name with options becomes a plan."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from devices.arrays import Array
+from devices.spelling import unknown_name
+from recovery.channels import Start, each_channel
+from recovery.plan import Estimate, Plan, Setup
+from recovery.solvers import checked_solver
+
+PlanFunction = Callable[..., Plan[Any]]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`location` is a generator function of a `Setup`, whose keywords are the method's options."""
+
+    location: str
+    summary: str
+    knows_channels: bool = False
+
+    def load(self) -> PlanFunction:
+        return pkgutil.resolve_name(f"recovery.{self.location}")
+
+
+METHODS = {
+    "auto": Method("adaptive.auto:auto", "looks first, then picks and mixes the others", True),
+    "detail": Method("adaptive.detail:detail", "ordinary pictures: exposures go where the detail is", True),
+    "spots": Method("spots:spots", "a few bright points; stops by itself"),
+    "raster": Method("scans.raster:raster", "fixed scan: one pixel at a time", True),
+    "hadamard": Method("scans.hadamard:hadamard", "fixed scan: Walsh patterns, coarse to fine", True),
+    "fourier": Method("scans.fourier:fourier", "fixed scan: phase-shifted fringes", True),
+    "random": Method("scans.random:random", "fixed scan: random patterns", True),
+    "count-sketch": Method("papers.count_sketch:count_sketch", "Price, Woodruff: ℓ2 in one round"),
+    "count-sketch-l1": Method("papers.count_sketch_l1:count_sketch_l1", "Price, Woodruff: ℓ1 in one round"),
+    "one-sparse": Method("papers.one_sparse:one_sparse", "Indyk, Price, Woodruff: one dominant entry"),
+    "loglog": Method("papers.loglog:loglog", "Indyk, Price, Woodruff: ℓ2 in log log n queries an entry"),
+    "two-round": Method("papers.two_round:two_round", "Indyk, Price, Woodruff: ℓ2 or ℓ1 in two rounds"),
+    "linf": Method("papers.linf:linf", "Nakos et al.: every entry within the ℓ∞ bound"),
+    "few-rounds": Method("papers.few_rounds:few_rounds", "Nakos et al.: ℓ2 in log log n rounds"),
+    "small-eps": Method("papers.small_eps:small_eps", "Nakos et al.: ℓ2, cheaper at small ε"),
+    "lp": Method("papers.lp:lp", "Nakos et al.: ℓp for 0 < p < 2"),
+    "batch": Method("papers.batch:batch", "Andoni et al.: ℓ1 over channels of uneven sparsity", True),
+}
+
+
+def options_of(function: PlanFunction) -> dict[str, inspect.Parameter]:
+    """A method's options: the parameters after its setup."""
+    return dict(list(inspect.signature(function).parameters.items())[1:])
+
+
+def choose_method(method: str | PlanFunction, options: Mapping[str, Any]) -> Start:
+    """Check the method's name and the names of its options, and return what starts its plan."""
+    if callable(method):
+        name, function, knows_channels = getattr(method, "__name__", "this method"), method, False
+    elif method in METHODS:
+        name, function, knows_channels = method, METHODS[method].load(), METHODS[method].knows_channels
+    else:
+        raise unknown_name("method", method, METHODS)
+    known = options_of(function)
+    for option in options:
+        if option not in known:
+            raise unknown_name(f"option of {name}", option, known)
+    for option, parameter in known.items():
+        if parameter.default is parameter.empty and options.get(option) is None:
+            raise ValueError(f"{name} needs the option {option} (--{option} on the command line).")
+    if options.get("solver") is not None:
+        checked_solver(options["solver"])
+
+    def start(setup: Setup) -> Plan[Array | Estimate]:
+        if setup.camera.channels is None or knows_channels:
+            return function(setup, **options)
+        return each_channel(partial(function, **options), setup)
+
+    return start

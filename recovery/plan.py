@@ -1,0 +1,70 @@
+"""What a plan is: a generator that yields rounds, receives answers, and returns its estimate."""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from devices.arrays import Array, Shape
+from devices.description import Description
+from devices.queries.base import Queries
+from recovery.measurements import Answers, Measurements
+
+Outcome = TypeVar("Outcome")
+
+Preview = Callable[[Measurements], Array]
+"""Makes the best picture so far from everything measured, the answered part of an unfinished round too."""
+
+
+class Round:
+    """Sets of queries that are all chosen before any is answered. The reply has one `Answers` for each.
+
+    Args:
+        *queries: the sets, shown in this order.
+        preview: gives the picture so far if the scan stops in this round. None uses the `tv` solver.
+            The live view may call it from another thread, so it must not change the plan's state.
+    """
+
+    def __init__(self, *queries: Queries, preview: Preview | None = None) -> None:
+        self.queries = queries
+        self.preview = preview
+
+
+Plan = Generator[Round, tuple[Answers, ...], Outcome]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What a method returns where a bare picture doesn't say enough."""
+
+    image: Array
+    complete: bool = True
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a plan knows before its first answer.
+
+    Attributes:
+        camera: the camera's description: shape, levels, channels.
+        seed: the source of all the plan's randomness.
+        noise: standard deviation of the answer to one on/off query, in scene units.
+        remaining: `remaining()` is how many exposures the next round may take; infinite with no budget.
+        price: `price(*queries)` is how many exposures a round of these queries would take.
+    """
+
+    camera: Description
+    seed: int
+    noise: float
+    remaining: Callable[[], float]
+    price: Callable[..., int]
+
+    @property
+    def shape(self) -> Shape:
+        """The shape of a frame."""
+        return self.camera.shape
+
+    @property
+    def pixels(self) -> int:
+        return math.prod(self.shape)

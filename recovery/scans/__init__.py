@@ -1,0 +1,1 @@
+"""Fixed scans: lists of patterns that do not depend on the readings."""

@@ -1,0 +1,32 @@
+"""What all fixed scans share: one round, as long as the budget allows, alike on every channel."""
+
+import bisect
+from collections.abc import Callable
+from dataclasses import replace
+
+from devices.queries.base import Queries
+from recovery.measurements import Measurements
+from recovery.plan import Estimate, Plan, Round, Setup
+from recovery.solvers import Solver, solve
+
+
+def fixed_scan(setup: Setup, first: Callable[[int], list[Queries]], solver: Solver) -> Plan[Estimate]:
+    """Scan and solve. `first(count)` gives the scan's first `count` queries, of one for each pixel."""
+    asked, count = affordable(setup, first, setup.pixels)
+    answers = yield Round(*asked)
+    image = solve(Measurements(setup.shape, answers, setup.camera.channels), solver)
+    return Estimate(image, complete=count == setup.pixels)
+
+
+def affordable(setup: Setup, first: Callable[[int], list[Queries]], most: int) -> tuple[list[Queries], int]:
+    """The longest start of a scan that the budget pays for on every channel, and its length."""
+
+    def on_every_channel(count: int) -> list[Queries]:
+        sets = first(count) if count else []
+        return [replace(q, channel=c) for c in range(setup.camera.separate_channels) for q in sets]
+
+    def price(count: int) -> int:
+        return setup.price(*on_every_channel(count))
+
+    count = bisect.bisect_right(range(most + 1), setup.remaining(), key=price) - 1
+    return on_every_channel(count), count

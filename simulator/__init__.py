@@ -1,0 +1,6 @@
+"""Runs experiments: the engine, run files, recordings, studies, figures and the command line."""
+
+from simulator.acquisition import acquire
+from simulator.engine.result import Cost, Result
+
+__all__ = ["Cost", "Result", "acquire"]

@@ -1,0 +1,197 @@
+"""The one loop: plan → queries → frames → camera → readings → answers → plan."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.camera import Camera
+from devices.queries.base import Queries
+from devices.queries.flat import Flat
+from recovery.channels import Start
+from recovery.measurements import Answers, Measurements
+from recovery.plan import Estimate, Preview, Round, Setup
+from recovery.solvers import solve
+from simulator.engine.decoder import Decoder
+from simulator.engine.framing import Framing
+from simulator.engine.hooks import Tape, Watcher
+from simulator.engine.result import Cost, Result
+from simulator.engine.schedule import calibration_framings, frames_between, readings_of_each, scheduled
+
+MAX_REPEATS = 10_000
+
+
+class Engine:
+    """Runs one plan on one camera. It alone keeps the cost and enforces the budget."""
+
+    def __init__(
+        self,
+        camera: Camera,
+        budget: int | None,
+        *,
+        repeats: int = 1,
+        tape: Tape | None = None,
+        watchers: Sequence[Watcher] = (),
+    ) -> None:
+        if not (isinstance(repeats, int | np.integer) and 1 <= repeats <= MAX_REPEATS):
+            raise ValueError(f"repeats must be a whole number from 1 to {MAX_REPEATS:,}; got {repeats!r}.")
+        self.budget = budget
+        self.cost = Cost()
+        self.description = camera.description
+        self._camera = camera
+        self._repeats = int(repeats)
+        self._tape = tape
+        self._watchers = watchers
+        self._traffic_before = replace(camera.traffic)
+        self._preview: Preview | None = None
+        # Swapped as a whole, so that another thread always sees a consistent scan.
+        self._state: tuple[Decoder, tuple[Answers, ...], list[Framing], list[Array]]
+        self._state = (Decoder(self.description), (), [], [])
+
+    def run(self, start: Start, seed: int) -> Result:
+        """Calibrate, then serve the plan until it returns or the budget ends."""
+        for watcher in self._watchers:
+            watcher.scan_began(self)
+        # A plan checks its options before its first round. A dry start finds a mistake at no exposure.
+        next(start(self._setup(seed)), None)
+        self._calibrate()
+        plan = start(self._setup(seed))
+        reply: Any = None
+        while True:
+            began = time.perf_counter()
+            try:
+                asked = plan.send(reply)
+            except StopIteration as finished:
+                self._charge(thinking=time.perf_counter() - began)
+                outcome = finished.value
+                return self._result(outcome if isinstance(outcome, Estimate) else Estimate(outcome))
+            self._charge(thinking=time.perf_counter() - began)
+            reply = self._answer(asked)
+            if any(len(answers) < len(answers.queries) for answers in reply):
+                return self.result_so_far()
+
+    def measurements(self) -> Measurements:
+        """Everything answered so far, the finished queries of the current round too."""
+        decoder, answers, framings, stretches = self._state
+        pending = self._decoded(decoder.copy(), framings, list(stretches)) if framings else ()
+        return Measurements(self.description.shape, answers + pending, self.description.channels)
+
+    def preview(self) -> Array:
+        """The plan's best picture so far. Another thread may call this while the scan goes on."""
+        preview, known = self._preview, self.measurements()
+        return np.reshape(preview(known) if preview else solve(known, "tv"), known.image_shape)
+
+    def result_so_far(self) -> Result:
+        """The result of a scan that was cut short: by the budget, by Ctrl-C or by a fault."""
+        began = time.perf_counter()
+        image = self.preview()
+        self._charge(thinking=time.perf_counter() - began)
+        return self._result(Estimate(image, complete=False))
+
+    def _setup(self, seed: int) -> Setup:
+        noise = self._state[0].noise / math.sqrt(self._repeats)
+        return Setup(self.description, seed, noise, self._remaining, self._price)
+
+    def _remaining(self) -> float:
+        if self.budget is None:
+            return math.inf
+        return max(0, self.budget - self.cost.exposures - self.description.lag)
+
+    def _price(self, *round_queries: Queries) -> int:
+        return sum(framing.exposures for framing in self._framings(round_queries))
+
+    def _framings(self, round_queries: Sequence[Queries]) -> Iterator[Framing]:
+        totals = set()
+        for queries in round_queries:
+            if self.description.spectrometer and queries.channel:
+                queries = replace(queries, channel=0)
+            total_known = queries.channel in totals or self._state[0].knows_total(queries.channel)
+            yield Framing.choose(queries, self.description, self._repeats, total_known)
+            if isinstance(queries, Flat) and queries.lit:
+                totals.add(queries.channel)
+
+    def _calibrate(self) -> None:
+        if framings := calibration_framings(self.description, self._remaining(), self._repeats):
+            stretches: list[Array] = []
+            self._expose(framings, stretches, calibration=True)
+            for framing, readings in readings_of_each(
+                framings, self._joined(stretches), self.description.lag
+            ):
+                self._state[0].calibrate(framing, readings)
+
+    def _answer(self, asked: Round) -> tuple[Answers, ...]:
+        if not isinstance(asked, Round):
+            raise TypeError(f"A plan must yield Round(queries), not {type(asked).__name__}.")
+        self._preview = asked.preview
+        decoder, earlier, _, _ = self._state
+        framings = list(self._framings(asked.queries))
+        stretches: list[Array] = []
+        self._state = (decoder, earlier, framings, stretches)
+        self._expose(framings, stretches, calibration=False)
+        decoder = decoder.copy()
+        answers = self._decoded(decoder, framings, stretches)
+        self._state = (decoder, earlier + answers, [], [])
+        return answers
+
+    def _expose(self, framings: list[Framing], stretches: list[Array], *, calibration: bool) -> None:
+        """Show as much of the round as the budget allows, adding the readings to `stretches` as they come."""
+        batches = scheduled(framings, self._remaining(), self.description.lag)
+        if not batches:
+            return
+        self._charge(rounds=0 if calibration else 1)
+        for watcher in self._watchers:
+            watcher.round_began(batches)
+        started = self._camera.clock() - self.cost.seconds
+        self._camera.begin_round()
+        stored = self._tape.open_round(framings, calibration=calibration) if self._tape else np.zeros(0)
+        stored = stored[: sum(map(len, batches))]
+        if len(stored):
+            self._camera.skip(frames_between(batches, 0, len(stored)))
+            self._take(stored, stretches, started)
+        rest = frames_between(batches, len(stored), math.inf)
+        for readings in self._camera.measure_round(rest) if rest else ():
+            if self._tape:
+                self._tape.append(readings, self._camera.clock() - started)
+            self._take(readings, stretches, started)
+
+    def _take(self, readings: Array, stretches: list[Array], started: float) -> None:
+        stretches.append(readings)
+        self._charge(exposures=len(readings), seconds=self._camera.clock() - started - self.cost.seconds)
+        for watcher in self._watchers:
+            watcher.readings_arrived(readings)
+
+    def _decoded(
+        self, decoder: Decoder, framings: list[Framing], stretches: list[Array]
+    ) -> tuple[Answers, ...]:
+        parts = readings_of_each(framings, self._joined(stretches), self.description.lag)
+        return tuple(decoder.answers(framing, readings) for framing, readings in parts)
+
+    def _joined(self, stretches: list[Array]) -> Array:
+        return np.concatenate([np.zeros((0, *self.description.reading_shape)), *stretches])
+
+    def _charge(self, **amounts: Any) -> None:
+        self.cost = replace(
+            self.cost, **{name: getattr(self.cost, name) + more for name, more in amounts.items()}
+        )
+
+    def _result(self, estimate: Estimate) -> Result:
+        known = self.measurements()
+        now, before = self._camera.traffic, self._traffic_before
+        answers_each = math.prod(self.description.reading_shape)
+        cost = replace(
+            self.cost,
+            queries=len(known) // answers_each,
+            bytes=now.bytes - before.bytes,
+            resent=now.resent - before.resent,
+        )
+        notes = [estimate.note] if estimate.note else []
+        if not self._state[0].sees_patterns():
+            notes.append("The detector doesn't see the patterns: all on reads the same as all off.")
+        if saturated := now.saturated - before.saturated:
+            notes.append(f"{saturated:,} readings were saturated. Dim the light or lower the gain.")
+        image = np.asarray(estimate.image, dtype=float).reshape(known.image_shape)
+        return Result(image, estimate.complete, cost, known, tuple(notes))
