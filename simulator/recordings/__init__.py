@@ -1,0 +1,1 @@
+"""Recordings: readings and patterns that other programs saved, or will play."""
