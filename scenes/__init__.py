@@ -1,1 +1,5 @@
 """What a simulated camera looks at."""
+
+from scenes.loading import load_scene
+
+__all__ = ["load_scene"]

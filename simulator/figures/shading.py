@@ -1,0 +1,29 @@
+"""From an image in any units, with any channels, to shades between black and white."""
+
+import numpy as np
+
+from devices.arrays import Array
+
+# A picture whose top lies between these is taken to be in 0…1, ringing included, and is not stretched.
+_DIMMEST_TOP = 0.25
+_BRIGHTEST_TOP = 1.5
+# Negative values past this share of the top are signal, not ringing.
+_RINGING = 0.5
+
+
+def white_range(image: Array) -> tuple[float, float]:
+    """The values to show as black and as white."""
+    low, high = float(image.min()), float(image.max())
+    if low < -_RINGING * high:
+        return low, max(high, 0.0)
+    return 0.0, 1.0 if high == 0 or _DIMMEST_TOP <= high <= _BRIGHTEST_TOP else high
+
+
+def displayed(image: Array, limits: tuple[float, float]) -> Array:
+    """Shades from 0 to 1. Three channels are RGB; other counts go from blue to red, as wavelengths do."""
+    if image.ndim == 3 and image.shape[-1] != 3:
+        thirds = np.linspace(0, image.shape[-1], 4)
+        bands = [image[..., int(thirds[i]) : int(np.ceil(thirds[i + 1]))].mean(axis=-1) for i in (2, 1, 0)]
+        image = np.stack(bands, axis=-1)
+    black, white = limits
+    return np.clip((image - black) / (white - black), 0, 1)
