@@ -1,0 +1,113 @@
+"""`monopixel run`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from simulator.cli.device_options import device_options
+from simulator.cli.size import Size
+
+_METHOD_OPTIONS = ("k", "epsilon", "p", "basis", "order", "rounds", "solver")
+
+
+@click.command()
+@click.argument("scene", required=False)
+@click.option("--size", type=Size(), help="Pixels.  [default: 128; a .npy file's or a device's own]")
+@click.option("--colour", is_flag=True, default=None, help="Measure red, green and blue as three channels.")
+@click.option("--spectrometer", is_flag=True, default=None, help="Read every channel in one exposure.")
+@click.option("--method", metavar="M", help="One of `monopixel methods`.  [default: auto]")
+@click.option(
+    "--budget",
+    metavar="B",
+    help="The most exposures, or a share of a raster scan such as 10%.  [default: the method's own rule]",
+)
+@click.option(
+    "--rig",
+    metavar="NAME|FILE",
+    help="ideal, binary, lab-dmd, projector, led-matrix or a rig file.  [default: lab-dmd; none for a device]",
+)
+@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Fixes all randomness.  [default: 0]")
+@click.option("--repeats", type=int, metavar="N", help="Readings of each frame.  [default: 1]")
+@click.option("--k", type=int, metavar="N", help="Method option: how many large entries to find.")
+@click.option("--epsilon", type=float, help="Method option: the ε of the (1+ε) guarantee.")
+@click.option("--p", type=float, help="Method option: the norm of the guarantee.")
+@click.option("--basis", metavar="NAME", help="Method option: where the scene is sparse.")
+@click.option("--order", metavar="NAME", help="Method option: the order of a fixed scan.")
+@click.option("--rounds", type=int, metavar="N", help="Method option: how often to choose new patterns.")
+@click.option("--solver", metavar="NAME", help="Method option: linear, tv, nonlocal or l1.")
+@device_options
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Folder for the picture, the report and the run file.  [default: none; a new one for a device]",
+)
+@click.option("--resume", is_flag=True, help="Go on with the run in --out, with its settings.")
+@click.option("--force", is_flag=True, help="Overwrite the run in --out.")
+@click.option("--live", is_flag=True, help="Watch the scan in a window.")
+@click.option("--movie", type=click.Path(path_type=Path), metavar="FILE.gif", help="Film the scan.")
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object.")
+def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags: Any) -> None:
+    """Take a picture, with a simulated camera or a physical one.
+
+    SCENE is a picture file, a .npy file or a built-in name: camera (the default), astronaut, coins, chelsea,
+    text, hubble, phantom, stars, nebula, chart, flat, black or sparse. With --device it is optional, and is
+    only the truth to score the picture against.
+    """
+    from simulator.acquisition import scan
+    from simulator.cli.progress import ScanProgress, progress_bar
+    from simulator.cli.subject import Subject, results_folder
+    from simulator.cli.summary import as_object, in_words
+    from simulator.engine.hooks import Watcher
+    from simulator.engine.result import Result
+    from simulator.figures.frame_log import FrameLog
+    from simulator.figures.report import write_report
+    from simulator.live.film import Film
+    from simulator.live.viewfinder import Viewfinder
+
+    options = {name: flags[name] for name in _METHOD_OPTIONS if flags[name] is not None}
+    out = results_folder(out, flags)
+    subject = Subject.from_flags(flags, out if flags["resume"] else None)
+    log = FrameLog()
+    film = Film(movie, subject.title) if movie else None
+
+    def keep(result: Result) -> None:
+        if out:
+            write_report(out / "report.png", result, title=subject.title, scene=truth, frames=log.shown())
+        if film:
+            film.write(result)
+
+    def stopped(result: Result) -> None:
+        bar.stop()
+        if out:
+            click.echo(f"{out} has the picture so far. Add --resume to go on.", err=True)
+        keep(result)
+
+    with ExitStack() as lasting:
+        window = lasting.enter_context(Viewfinder(subject.title)) if live else None
+        with subject.camera() as camera, progress_bar() as bar:
+            truth = subject.truth(camera)
+            watchers: list[Watcher | None] = [log, ScanProgress(bar, "exposures"), film, window]
+            result = scan(
+                camera,
+                flags["method"],
+                options,
+                **{name: flags[name] for name in ("budget", "seed", "repeats", "resume", "force")},
+                out=out,
+                watchers=[watcher for watcher in watchers if watcher],
+                on_stop=stopped,
+                extras=subject.extras(),
+            )
+        if window:
+            window.show_result(result)
+        keep(result)
+        if as_json:
+            click.echo(as_object(result, subject.method, truth))
+        else:
+            click.echo(in_words(result, subject.title, truth))
+            click.echo(f"Wrote {out}." if out else "Add --out DIR to keep the picture and a report.")
+        if window and click.get_text_stream("stdin").isatty():
+            click.echo("Close the window to finish.", err=True)
+            window.wait_until_closed()
