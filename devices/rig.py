@@ -10,11 +10,15 @@ import numpy as np
 from msgspec import Meta
 
 from devices.arrays import Shape
-from devices.description import MAX_LEVELS, Description
+from devices.description import MAX_LEVELS, Description, checked_shape
+from devices.hardware.parts import Detector, Device, Screen
 from devices.spelling import unknown_name
 from devices.text_files import read_toml
 
 _SHIPPED = Path(__file__).with_name("rigs")
+
+# Seconds. The serial protocol sends the wait as 32 bits of microseconds.
+MAX_WAIT = 600
 
 Amount = Annotated[float, Meta(ge=0)]
 Positive = Annotated[float, Meta(gt=0)]
@@ -22,7 +26,9 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 
 
 class Rig(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """The keys of a rig file; docs/simulator.md explains each. A key left out turns its effect off.
+    """The keys of a rig file. A key left out turns its effect off.
+
+    docs/simulator.md explains the physical keys, and docs/hardware.md those from `shape` on.
 
     Amounts of light and noise are shares of the all-on signal, as if the lamp were set to suit the scene.
     """
@@ -54,6 +60,12 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     bandwidth: Positive | None = None
     latency: Amount = 0.0
 
+    shape: tuple[int, ...] | None = None
+    wait: Annotated[float, Meta(ge=0, le=MAX_WAIT)] = 0.0
+    device: Device | None = None
+    screen: Screen | None = None
+    detector: Detector | None = None
+
     def __post_init__(self) -> None:
         for key, value in msgspec.structs.asdict(self).items():
             if isinstance(value, float) and not math.isfinite(value):
@@ -67,6 +79,17 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
                 raise ValueError("give gamma or grey_curve, not both")
         if self.levels == "any" and (curve is not None or self.gamma != 1):
             raise ValueError('levels = "any" has no grey curve: leave out gamma and grey_curve')
+        if self.shape is not None:
+            checked_shape(self.shape)
+        if (self.screen is None) != (self.detector is None):
+            raise ValueError("a [screen] needs a [detector], and a [detector] needs a [screen]")
+        if self.device and self.screen:
+            raise ValueError("give either [device], or [screen] and [detector]")
+
+    @property
+    def dwell(self) -> float:
+        """Seconds that each frame is shown for."""
+        return self.frame_time + self.wait
 
     @property
     def leakage(self) -> float:
@@ -111,9 +134,10 @@ def load_rig(rig: str | os.PathLike[str] | Rig) -> Rig:
 
 def rig_from_table(table: dict[str, Any], source: str) -> Rig:
     """A checked rig from a file's keys. `base` names a shipped rig that supplies those left out."""
-    for key in table:
-        if key != "base" and key not in Rig.__struct_fields__:
-            raise ValueError(f"{source}: {unknown_name('key', key, ('base', *Rig.__struct_fields__))}")
+    _check_keys(table, ("base", *Rig.__struct_fields__), "key", source)
+    for name, part in (("device", Device), ("screen", Screen), ("detector", Detector)):
+        if isinstance(table.get(name), dict):
+            _check_keys(table[name], part.__struct_fields__, f"[{name}] key", source)
     figures = dict(table)
     if (base := figures.pop("base", None)) is not None:
         if base not in shipped_rigs():
@@ -122,4 +146,10 @@ def rig_from_table(table: dict[str, Any], source: str) -> Rig:
     try:
         return msgspec.convert(figures, Rig)
     except msgspec.ValidationError as error:
-        raise ValueError(f"{source}: {str(error).replace('`$.', '`')}.") from None
+        raise ValueError(f"{source}: {str(error).replace('`$.', '`').rstrip('.')}.") from None
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...], what: str, source: str) -> None:
+    for key in table:
+        if key not in known:
+            raise ValueError(f"{source}: {unknown_name(what, key, known)}")

@@ -1,0 +1,1 @@
+"""Drivers for physical cameras, and an emulator to stand in for one."""
