@@ -2,27 +2,77 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 from devices.camera import Camera
+from recovery.channels import Start
 from recovery.methods import PlanFunction, choose_method
 from simulator.engine.budget import Budget, budget_exposures
 from simulator.engine.engine import Engine
 from simulator.engine.hooks import Watcher
 from simulator.engine.result import Result
+from simulator.runs.recorder import Recorder
+from simulator.runs.replay import OtherPatternsError
+from simulator.runs.settings import Settings, stands_for_python, stored_settings
+
+
+@dataclass(frozen=True)
+class _Default:
+    """A default that gives way to the stored setting when a run is resumed."""
+
+    value: Any
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+_DEFAULTS: dict[str, Any] = {"method": "auto", "budget": None, "seed": 0, "repeats": 1}
+_UNLESS_STORED: dict[str, Any] = {name: _Default(value) for name, value in _DEFAULTS.items()}
 
 
 def acquire(
     camera: Camera,
-    method: str | PlanFunction = "auto",
+    method: str | PlanFunction = _UNLESS_STORED["method"],
     budget: Budget = None,
-    seed: int = 0,
+    seed: int = _UNLESS_STORED["seed"],
     *,
-    repeats: int = 1,
+    repeats: int = _UNLESS_STORED["repeats"],
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    force: bool = False,
     **options: Any,
 ) -> Result:
-    """Take a picture with `camera`."""
-    return scan(camera, method, options, budget=budget, seed=seed, repeats=repeats)
+    """Take a picture with `camera`.
+
+    If Ctrl-C or a fault stops the scan, the exception's `result` attribute has the best picture so far.
+
+    Args:
+        camera: a `SimulatedCamera`, a `FunctionCamera`, or what `open_device` returns.
+        method: a name from `monopixel methods`, or your own generator function of a `Setup`.
+        budget: the most exposures to take, calibration included; a share of a raster scan such as "10%";
+            or None for the method's own stopping rule.
+        seed: fixes every random choice of the method.
+        repeats: how many times each frame is read. Each reading is an exposure.
+        out: a folder for the run file, which is written as the scan goes, and for image.npy and image.png.
+        resume: go on with the run in `out`. Settings that are left out keep their stored values.
+        force: overwrite the run in `out`.
+        **options: the method's own: k, epsilon, p, basis, order, rounds, solver.
+    """
+    return scan(
+        camera,
+        _given(method),
+        options,
+        budget=budget,
+        seed=_given(seed),
+        repeats=_given(repeats),
+        out=out,
+        resume=resume,
+        force=force,
+    )
 
 
 def scan(
@@ -43,18 +93,67 @@ def scan(
     """`acquire` for the command line: with watchers, and with None for a setting that was not given.
 
     With `out`, the folder gets the run file, image.npy and image.png, also when the scan stops early. On
-    Ctrl-C, a dead device or a full disk, `on_stop` gets the best picture so far, and the error is raised again.
+    Ctrl-C, a dead device or a full disk, `on_stop` gets the best picture so far; then the error goes on.
 
     `extras` are the caller's own settings, such as scene, size and device, as values that JSON can hold.
     To resume, call `simulator.runs.settings.resumed_extras(out, given)` first. It returns the stored extras,
     from which to build the camera. There as here, a setting that is None takes its stored value, and one
     that differs from it is a ValueError that names it. `stored_settings(out)` has the method and the rest.
     """
-    start = choose_method(method or "auto", options)
-    engine = Engine(
-        camera,
-        budget_exposures(budget, camera.description),
-        repeats=1 if repeats is None else repeats,
-        watchers=watchers,
-    )
-    return engine.run(start, seed or 0)
+    if resume and (out is None or force):
+        raise ValueError("To resume, name the run's folder with --out, and leave out --force.")
+    if seed is not None and not isinstance(seed, Integral):
+        raise ValueError(f"A seed is a whole number; got {seed!r}.")
+    budget = budget_exposures(budget, camera.description)
+    given = {"method": method, "budget": budget, "seed": seed, "repeats": repeats}
+    stored = stored_settings(out) if resume and out is not None else None
+    asked = {name: getattr(stored, name) for name in given} if stored else dict(_DEFAULTS)
+    asked |= {name: value for name, value in given.items() if value is not None}
+    options = {**(stored.options if stored else {}), **options}
+    settings = Settings.of(camera, **asked, options=options, extras=extras or {})
+    if stored:
+        stored.check_same(settings, out)
+        if missing := [name for name, value in (asked | options).items() if stands_for_python(value)]:
+            raise ValueError(f"The run's {missing[0]} is your own Python object. Pass it again to `acquire`.")
+    start = choose_method(asked["method"], options)
+    if out is None:
+        engine = Engine(camera, settings.budget, repeats=settings.repeats, watchers=watchers)
+        return _run(engine, start, settings.seed, None, on_stop)
+    with closing(Recorder(Path(out), settings, resume=resume, force=force)) as recorder:
+        watchers = (recorder, *watchers)
+        engine = Engine(camera, settings.budget, repeats=settings.repeats, tape=recorder, watchers=watchers)
+        return _run(engine, start, settings.seed, recorder, on_stop)
+
+
+def _given(setting: Any) -> Any:
+    return None if isinstance(setting, _Default) else setting
+
+
+def _run(
+    engine: Engine,
+    start: Start,
+    seed: int,
+    recorder: Recorder | None,
+    on_stop: Callable[[Result], None] | None,
+) -> Result:
+    try:
+        result = engine.run(start, seed)
+    except (Exception, KeyboardInterrupt) as error:
+        if recorder:
+            recorder.save_what_fits()
+        # Until a replay has caught up, the picture in the folder is the better one.
+        if (
+            engine.cost.exposures
+            and not isinstance(error, OtherPatternsError)
+            and not (recorder and recorder.behind)
+        ):
+            try:
+                error.result = result = engine.result_so_far()  # type: ignore[union-attr]
+                error.add_note("The best picture so far is in this exception's `result` attribute.")
+                result = recorder.finish(result) if recorder else result
+                if on_stop:
+                    on_stop(result)
+            except Exception as second:  # it must not hide the first
+                error.add_note(f"The picture so far could not be made or saved: {second!r}")
+        raise
+    return recorder.finish(result) if recorder else result

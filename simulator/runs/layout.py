@@ -1,0 +1,49 @@
+"""Format 1 of the run file. docs/run-files.md describes it for other programs; neither may ever change."""
+
+import zlib
+from collections.abc import Sequence
+
+import msgspec
+
+from devices.description import Description
+from devices.queries import storage
+from simulator.engine.framing import Framing, Style
+
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"mnpx")
+FLOATS = "<f8"
+
+# SQLite notices broken structure but not a changed value, so each row ends in a checksum of the rest.
+SCHEMA = f"""
+    PRAGMA application_id = {APPLICATION_ID};
+    PRAGMA user_version = {FORMAT};
+    CREATE TABLE settings (json TEXT, checksum INTEGER);
+    CREATE TABLE rounds (round INTEGER PRIMARY KEY, calibration INTEGER, framings BLOB, checksum INTEGER);
+    CREATE TABLE readings (
+        first INTEGER PRIMARY KEY, round INTEGER, readings BLOB, seconds BLOB, saved REAL, checksum INTEGER
+    );
+"""
+
+Cell = int | float | str | bytes
+
+
+def with_checksum(*cells: Cell) -> tuple[Cell, ...]:
+    return (*cells, zlib.crc32(msgspec.msgpack.encode(cells)))
+
+
+def packed_framings(framings: Sequence[Framing]) -> bytes:
+    return msgspec.msgpack.encode(
+        [
+            (storage.to_bytes(each.queries), each.style, int(each.steps), int(each.repeats))
+            for each in framings
+        ]
+    )
+
+
+def unpacked_framings(packed: bytes, camera: Description) -> list[Framing]:
+    return [
+        Framing(storage.from_bytes(queries), camera, style, steps, repeats)
+        for queries, style, steps, repeats in msgspec.msgpack.decode(
+            packed, type=list[tuple[bytes, Style, int, int]]
+        )
+    ]

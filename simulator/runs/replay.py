@@ -1,0 +1,75 @@
+"""Feeds a run's stored readings to its plan again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.camera import Camera
+from recovery.methods import choose_method
+from simulator.engine.engine import Engine
+from simulator.engine.framing import Framing
+from simulator.engine.result import Result
+from simulator.runs import layout
+from simulator.runs.run import Run, StoredRound
+from simulator.runs.settings import stands_for_python
+
+
+class OtherPatternsError(ValueError):
+    """The plan no longer asks what the run file holds."""
+
+    def __init__(self, number: int) -> None:
+        super().__init__(
+            f"The method now asks for other patterns than the run file holds (in round {number}), as it may "
+            "in another release or on another machine. The run is intact: `monopixel reconstruct` makes "
+            "its picture."
+        )
+
+
+class Replay:
+    """A tape that gives back stored rounds, as long as the plan asks for the same, and keeps nothing."""
+
+    def __init__(self, rounds: Sequence[StoredRound]) -> None:
+        self.opened = 0
+        self._rounds = rounds
+
+    def open_round(self, framings: Sequence[Framing], *, calibration: bool) -> Array:
+        self.opened += 1
+        if self.opened > len(self._rounds):
+            return np.zeros(0)
+        stored = self._rounds[self.opened - 1]
+        # Both are packed afresh: another zlib may deflate the same numbers to other bytes.
+        same = layout.packed_framings(framings) == layout.packed_framings(stored.framings)
+        if not same or calibration != stored.calibration:
+            raise OtherPatternsError(self.opened - 1)
+        return stored.readings
+
+    def append(self, readings: Array, seconds: float) -> None:
+        pass
+
+
+def replayed(run: Run) -> Result:
+    """The picture that the run's own method makes of the stored readings."""
+    settings = run.settings
+    if any(map(stands_for_python, (settings.method, *settings.options.values()))):
+        raise ValueError("The method or its solver was a Python function of your own.")
+    start = choose_method(settings.method, settings.options)
+    tape = Replay(run.rounds)
+    engine = Engine(_Unplugged(settings.camera), settings.budget, repeats=settings.repeats, tape=tape)
+    try:
+        result = engine.run(start, settings.seed)
+    except _NoMoreReadingsError:
+        result = engine.result_so_far()
+    if result.cost.exposures < run.exposures:
+        raise OtherPatternsError(tape.opened)
+    return replace(result, cost=replace(result.cost, seconds=run.seconds))
+
+
+class _NoMoreReadingsError(Exception):
+    pass
+
+
+class _Unplugged(Camera):
+    def _expose(self, frame: Array, channel: int) -> float:
+        raise _NoMoreReadingsError
