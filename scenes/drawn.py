@@ -1,4 +1,4 @@
-"""Scenes that are drawn at the size asked for. Each takes (height, width) and a seed, and gives RGB or grey."""
+"""Scenes drawn at the size asked for. Each takes (height, width) and a seed, and gives RGB or grey."""
 
 import numpy as np
 

@@ -16,6 +16,10 @@ MAX_VALUES = 1 << 26  # pixels × channels
 MAX_FILE_PIXELS = 1 << 27  # a file is resampled, so it may hold a phone's 108 megapixels
 
 
+class RefusedScene(ValueError):
+    """A scene that we won't take, as opposed to one that a decoder failed on."""
+
+
 def checked_sides(size: Size) -> tuple[int, ...]:
     """`size` as (height, width) or (length,). One number stands for a square."""
     sides: tuple[Any, ...] = tuple(size) if isinstance(size, tuple | list | np.ndarray) else (size, size)
@@ -31,9 +35,9 @@ def check_count(subject: object, shape: Sequence[int], limit: int) -> None:
     """Refuse an array of `shape` that would be empty or hold more than `limit` values."""
     written = "×".join(f"{side:,}" for side in shape)
     if math.prod(shape) == 0:
-        raise ValueError(f"{subject} is empty: its shape is {written}.")
+        raise RefusedScene(f"{subject} is empty: its shape is {written}.")
     if math.prod(shape) > limit:
-        raise ValueError(f"{subject} is {written}, past the limit of {limit:,} in all.")
+        raise RefusedScene(f"{subject} is {written}, past the limit of {limit:,} in all.")
 
 
 def check_finite(subject: object, values: Array) -> None:

@@ -50,14 +50,14 @@ def load_scene(
     name = source if isinstance(source, str) else None
     if name in _SPARSE:
         return _sparse_scene(_SPARSE[name], sides, colour, seed)
-    if name not in BUILT_IN and _existing(source).suffix.lower() == ".npy":
+    if name not in BUILT_IN and existing_file(source).suffix.lower() == ".npy":
         return _array_scene(Path(source), None if size is None else sides)
     if len(sides) != 2:
         raise ValueError(f"{source} is a picture, so its size is N or (height, width); got {size!r}.")
     if name in _DRAWN:
         return with_colour(_DRAWN[name](sides, seed), colour)
     path = _bundled(_PHOTOGRAPHS[name]) if name in _PHOTOGRAPHS else source
-    return resampled(read_picture(path, colour=colour), sides)
+    return read_picture(path, colour=colour, sides=sides)
 
 
 def _sparse_scene(tail: str, sides: tuple[int, ...], colour: bool, seed: int) -> Array:
@@ -85,7 +85,8 @@ def _bundled(file_name: str) -> Path:
     return Path(package.origin).with_name("data") / file_name
 
 
-def _existing(source: str | os.PathLike[str]) -> Path:
+def existing_file(source: str | os.PathLike[str]) -> Path:
+    """`source` as a path, or an error that says what else it might have meant."""
     path = Path(source)
     if path.is_file():
         return path

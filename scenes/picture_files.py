@@ -1,22 +1,58 @@
 """Picture files, as cameras and editors save them."""
 
 import os
+import warnings
+from pathlib import Path
 
 import numpy as np
 
-from scenes.limits import Array
+from scenes.limits import MAX_FILE_PIXELS, Array, RefusedScene, check_finite
+from scenes.resampling import resampled
+from scenes.samples import Samples, decode_deep_tiff, decode_picture
+
+_LUMA = (0.299, 0.587, 0.114)  # ITU-R 601, which Pillow uses too
 
 
-def read_picture(path: str | os.PathLike[str], *, colour: bool = False) -> Array:
-    """The picture as floats: (height, width), or (height, width, 3) with `colour`."""
-    from PIL import Image
+def read_picture(
+    path: str | os.PathLike[str], *, colour: bool = False, sides: tuple[int, ...] | None = None
+) -> Array:
+    """The file's first picture, upright, as floats: (height, width), or (height, width, 3) with `colour`.
 
-    with Image.open(path) as image:
-        return np.asarray(image.convert("RGB" if colour else "L")) / 255
+    Integers are scaled to 0…1 by their bit depth. Transparent pixels give no light. `sides` resamples.
+    """
+    path = Path(path)
+    values, white, opacity = _samples(path, colour)
+    check_finite(path, values)
+    if opacity is not None and opacity.min() < 1:
+        opacity = opacity if values.ndim == 2 else opacity[..., None]
+        lit = values * opacity
+        values = lit if lit.any() else white * (1 - opacity) + lit  # black ink needs paper behind it
+    if sides:
+        values = resampled(values, sides)
+    return with_colour(values.astype(float) / white, colour)
 
 
 def with_colour(picture: Array, colour: bool) -> Array:
-    """A grey or RGB picture as RGB, or as grey by the weights of ITU-R 601, which Pillow uses too."""
+    """A grey or RGB picture as RGB, or as grey."""
     if colour:
         return picture if picture.ndim == 3 else np.repeat(picture[..., None], 3, axis=-1)
-    return picture @ [0.299, 0.587, 0.114] if picture.ndim == 3 else picture
+    return picture @ _LUMA if picture.ndim == 3 else picture
+
+
+def _samples(path: Path, colour: bool) -> Samples:
+    from PIL import Image, UnidentifiedImageError
+
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of odd metadata, and of sizes that our own limit allows
+        if not file.read(1):
+            raise ValueError(f"{path} is empty: it holds no bytes.")
+        try:
+            return decode_deep_tiff(file, path) or decode_picture(file, path, colour)
+        except RefusedScene:
+            raise
+        except Image.DecompressionBombError:
+            raise ValueError(f"{path} is past the limit of {MAX_FILE_PIXELS:,} pixels.") from None
+        except UnidentifiedImageError:
+            raise ValueError(f"{path} is not a picture that can be read. Save it as PNG or TIFF.") from None
+        except Exception as error:  # decoders meet damage with many kinds of error
+            raise ValueError(f"{path} is damaged or cut short ({error}).") from None

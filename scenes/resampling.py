@@ -17,5 +17,12 @@ def resampled(picture: Array, sides: tuple[int, ...]) -> Array:
     scale = min(picture.shape[0] / height, picture.shape[1] / width)
     rows, columns = max(1, round(height * scale)), max(1, round(width * scale))
     top, left = (picture.shape[0] - rows) // 2, (picture.shape[1] - columns) // 2
-    cropped = picture[top : top + rows, left : left + columns].astype(np.float32)
-    return np.asarray(Image.fromarray(cropped).resize((width, height), Image.Resampling.BOX), dtype=float)
+    cropped = picture[top : top + rows, left : left + columns]
+    if cropped.shape == sides:
+        return cropped.astype(float)
+    # Pillow resamples in single precision, whose range a power of two keeps any units within.
+    unit = 2.0 ** np.frexp(max(float(cropped.max()), -float(cropped.min())))[1]
+    single = np.divide(cropped, unit, out=np.empty(cropped.shape, np.float32), casting="same_kind")
+    return unit * np.asarray(
+        Image.fromarray(single).resize((width, height), Image.Resampling.BOX), dtype=float
+    )

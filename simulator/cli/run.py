@@ -26,7 +26,7 @@ _METHOD_OPTIONS = ("k", "epsilon", "p", "basis", "order", "rounds", "solver")
 @click.option(
     "--rig",
     metavar="NAME|FILE",
-    help="ideal, binary, lab-dmd, projector, led-matrix or a rig file.  [default: lab-dmd; none for a device]",
+    help="ideal, binary, lab-dmd, projector, led-matrix or a file.  [default: lab-dmd; none for a device]",
 )
 @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Fixes all randomness.  [default: 0]")
 @click.option("--repeats", type=int, metavar="N", help="Readings of each frame.  [default: 1]")

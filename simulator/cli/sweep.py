@@ -1,5 +1,6 @@
 """`monopixel sweep`."""
 
+from contextlib import closing
 from pathlib import Path
 
 import click
@@ -36,9 +37,10 @@ def sweep(study: Path, out: Path | None, workers: int | None, scheduler: str | N
     with Ledger(out, trials) as ledger, progress_bar() as bar:
         waiting = ledger.waiting()
         task = bar.add_task("trials", total=len(trials), completed=len(trials) - len(waiting))
-        for trial, outcome in on_cluster(waiting, scheduler) if scheduler else on_cores(waiting, workers):
-            ledger.record(trial, outcome)
-            bar.advance(task)
+        with closing(on_cluster(waiting, scheduler) if scheduler else on_cores(waiting, workers)) as outcomes:
+            for trial, outcome in outcomes:
+                ledger.record(trial, outcome)
+                bar.advance(task)
     failures = [outcome.error for _, outcome in ledger.finished() if outcome.error]
     if len(failures) == len(trials):
         raise ValueError(f"Every trial failed; {ledger.table} has the reasons. The first: {failures[0]}")

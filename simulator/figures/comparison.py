@@ -1,0 +1,39 @@
+"""The demo's figure: the same scenes and budgets, taken by a fixed scan and by an adaptive one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from devices.arrays import Array
+from devices.frames import Frames
+from simulator.engine.result import Result
+from simulator.figures import panels
+from simulator.figures.facts import decibels
+from simulator.figures.frame_log import exposure_map
+from simulator.figures.shading import white_range
+
+
+class Take(NamedTuple):
+    label: str
+    result: Result
+    frames: Sequence[Frames]
+
+
+def write_comparison(path: Path, rows: Sequence[tuple[Array, str, Take, Take]]) -> None:
+    """One row for each (scene, budget, fixed take, adaptive take)."""
+    with panels.figure_in(path, inches=(11, 0.45 + 3.0 * len(rows))) as figure:
+        figure.suptitle("The same budget, spent where the scene needs it", size=14, weight="bold")
+        for row, (scene, budget, fixed, adaptive) in zip(figure.subplots(len(rows), 4), rows, strict=True):
+            limits = white_range(scene)
+            panels.draw_picture(row[0], scene, limits)
+            row[0].set_title(f"Scene, {scene.size:,} pixels")
+            row[0].set_ylabel(f"budget: {budget} of a raster scan", size=10)
+            for axes, take in zip(row[1:3], (fixed, adaptive), strict=True):
+                panels.draw_picture(axes, take.result.image, limits)
+                weight = "bold" if take is adaptive else "normal"
+                axes.set_title(f"{take.label}: {decibels(take.result.image, scene)}", weight=weight)
+                axes.set_xlabel(f"{take.result.cost.exposures:,} exposures", color=panels.MUTED)
+            spent = exposure_map(adaptive.frames, scene.shape)
+            panels.draw_amounts(row[3], spent, "viridis", panels.spending_scale(spent))
+            row[3].set_title("Where the adaptive scan looked")
+            row[3].set_xlabel("brighter: more exposures", color=panels.MUTED)

@@ -1,0 +1,51 @@
+"""A scan's size, cost and quality in words, alike in the report and in the terminal."""
+
+from devices.arrays import Array
+from simulator.engine.result import Result
+from simulator.scores import EXACT_PSNR, psnr, ssim
+
+
+def facts(result: Result, scene: Array | None) -> dict[str, str]:
+    """Names and values, leaving out what this scan doesn't have."""
+    cost = result.cost
+    told = {
+        "size": "×".join(map(str, result.image.shape)),
+        "exposures": f"{cost.exposures:,} ({_percent(cost.exposures / result.image.size)} of a raster scan)",
+        "queries": f"{cost.queries:,}",
+        "rounds": f"{cost.rounds:,}",
+        "ended": "by itself" if result.complete else "early, with the best picture so far",
+        "camera time": cost.seconds and _duration(cost.seconds),
+        "thinking": cost.thinking and _duration(cost.thinking),
+        "sent": cost.bytes and _amount(cost.bytes),
+        "sent again": cost.resent and f"{cost.resent:,} frames",
+    }
+    if scene is not None:
+        similarity = ssim(result.image, scene)
+        told |= {
+            "PSNR": decibels(result.image, scene),
+            "SSIM": similarity is not None and f"{similarity:.3f}",
+        }
+    return {name: value for name, value in told.items() if isinstance(value, str)}
+
+
+def decibels(image: Array, scene: Array) -> str:
+    score = psnr(image, scene)
+    return "exact" if score >= EXACT_PSNR else f"{score:.1f} dB"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if share < 0.1 else f"{100 * share:,.0f}%"
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("h", 3600), ("min", 60), ("s", 1)):
+        if seconds >= length:
+            return f"{seconds / length:,.1f} {unit}"
+    return f"{1000 * seconds:.3g} ms"
+
+
+def _amount(size: int) -> str:
+    for unit, length in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if size >= length:
+            return f"{size / length:,.1f} {unit}"
+    return f"{size} bytes"

@@ -1,0 +1,59 @@
+"""Which frames a scan showed, and where on the picture they fell."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from devices.arrays import Array, Shape
+from devices.frames import Frames
+from recovery.measurements import Measurements
+from simulator.engine.hooks import Watcher
+from simulator.engine.schedule import frames_between
+
+
+class FrameLog(Watcher):
+    """Remembers every frame by its recipe, and renders none."""
+
+    def __init__(self) -> None:
+        self.exposures = 0
+        self._batches: list[Frames] = []
+
+    def round_began(self, batches: Sequence[Frames]) -> None:
+        self._batches.extend(batches)
+
+    def readings_arrived(self, readings: Array) -> None:
+        self.exposures += len(readings)
+
+    def shown(self) -> list[Frames]:
+        return frames_between(self._batches, 0, self.exposures)
+
+
+def patterns_of(measurements: Measurements) -> list[Frames]:
+    """The answered patterns, standing in for the frames of a scan that nobody watched."""
+    return [
+        Frames(answers.queries, (answers.shown,), np.arange(len(answers)), np.zeros(len(answers), dtype=int))
+        for answers in measurements.answers
+    ]
+
+
+def frame_at(batches: Sequence[Frames], number: int) -> Array:
+    """The frame of exposure `number`, counted from 0."""
+    return frames_between(batches, number, number + 1)[0].render(0)
+
+
+def exposure_map(batches: Sequence[Frames], shape: Shape) -> Array:
+    """Exposures for each pixel: every exposure is spread over the pixels that its query gives a weight."""
+    spent, ones = np.zeros(shape), np.ones(shape)
+    for frames in batches:
+        queries = frames.queries
+        if queries.spans_picture:
+            spent += len(frames) / spent.size
+            continue
+        areas = queries.apply(ones, _support)
+        exposures = np.bincount(frames.query_index, minlength=len(queries))
+        spent += queries.adjoint(np.where(areas > 0.5, exposures / np.maximum(areas, 0.5), 0), _support)
+    return spent
+
+
+def _support(weights: Array) -> Array:
+    return (weights != 0).astype(float)

@@ -1,0 +1,92 @@
+"""The look that all figures share, and the panels they are made of."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+
+from devices.arrays import Array
+from simulator.figures.shading import displayed
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MUTED = "#666666"
+
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a $ in a user's file name is a dollar sign
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+}
+_PANEL_PIXELS = 400
+_WIDEST_LINEAR_RANGE = 30
+
+
+@contextmanager
+def figure_in(*paths: Path, inches: tuple[float, float], dpi: int = 150) -> Iterator[Figure]:
+    """A figure to draw on, saved to `paths` at the end. It needs no screen, and ignores the user's style."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        figure = Figure(figsize=inches, dpi=dpi, layout="constrained")
+        yield figure
+        for path in paths:
+            figure.savefig(path)
+
+
+def plain_numbers(axis: Axis) -> None:
+    """Label a logarithmic axis without mathematical type, which the style turns off."""
+    if axis.get_scale() == "log":
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
+
+
+def is_signal(image: Array) -> bool:
+    """Whether `image` is a single row or column, best drawn as a curve."""
+    return image.ndim == 1 or min(image.shape[:2]) == 1
+
+
+def draw_picture(axes: Axes, image: Array, limits: tuple[float, float]) -> None:
+    _draw_pixels(axes, displayed(_brightest(image), limits), cmap="gray", vmin=0, vmax=1)
+
+
+def draw_amounts(axes: Axes, amounts: Array, colours: str, norm: Normalize) -> Any:
+    """A map of amounts that are never negative. Returns what a colour bar needs."""
+    return _draw_pixels(axes, np.maximum(_brightest(amounts), norm.vmin), cmap=colours, norm=norm)
+
+
+def spending_scale(*maps: Array) -> Normalize:
+    """One scale for exposure maps: logarithmic where a few pixels got most."""
+    most = max(float(each.max()) for each in maps) or 1.0
+    usual = min(float(np.median(each)) for each in maps)
+    if most > _WIDEST_LINEAR_RANGE * usual > 0:
+        return LogNorm(usual, most)
+    return Normalize(0, max(most, 2 * usual))
+
+
+def _draw_pixels(axes: Axes, pixels: Array, **look: Any) -> Any:
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set(visible=True, color="#BBBBBB", linewidth=0.5)
+    return axes.imshow(pixels, interpolation="nearest", **look)
+
+
+def _brightest(image: Array) -> Array:
+    """A large image cut down to a panel's pixels, in a way that keeps single bright points in sight."""
+    step = -(-max(image.shape[:2]) // _PANEL_PIXELS)
+    if step == 1:
+        return image
+    if np.median(np.abs(image)) > np.abs(image).max() / _WIDEST_LINEAR_RANGE:
+        return image[::step, ::step]
+    for axis in (0, 1):
+        image = np.maximum.reduceat(image, np.arange(0, image.shape[axis], step), axis=axis)
+    return image

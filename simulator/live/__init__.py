@@ -1,0 +1,1 @@
+"""Watching a scan: the live window and the movie, which show the same view."""
