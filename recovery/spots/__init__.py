@@ -1,0 +1,1 @@
+"""Sparse scenes: a few points, found by isolating them, locating them and peeling them off."""

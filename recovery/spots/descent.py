@@ -1,0 +1,50 @@
+"""Halves every box that holds light until only pixels are left."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from devices.arrays import Array
+from recovery.plan import Plan, Preview, Setup
+from recovery.spots.field import Field, cuts_left, halves
+from recovery.spots.reading import affordable, queries_for, read_boxes
+
+Halving = Callable[[Setup, Field, float, Preview], Plan[Field]]
+"""`halve(setup, boxes, queries, preview)` gives the halves of `boxes`, for about `queries` at most."""
+
+
+def descend(setup: Setup, field: Field, halve: Halving, faintest: float, most: float) -> Plan[Field]:
+    """Follow the light down, a level at a time. The brightest boxes come first if the budget is short.
+
+    Boxes with less than `faintest` are left whole. It stops early if over `most` boxes need halving at once.
+    """
+    while 0 < len(chosen := unresolved(field, faintest)) <= most and (left := affordable(setup)) >= 1:
+        # Start no box that the budget can't follow to its end.
+        cuts = cuts_left(field.bounds[chosen])
+        chosen = chosen[: max(1, np.searchsorted(np.cumsum(cuts), left, side="right"))]
+        share = max(len(chosen), left / (cuts.max() + 1))
+        parts = yield from halve(setup, field.only(chosen), share, preview_of(field))
+        field = field.only(np.delete(np.arange(len(field.excess)), chosen)).joined(parts)
+    return field
+
+
+def unresolved(field: Field, faintest: float) -> Array:
+    """The boxes of more than one pixel that hold light, brightest first."""
+    chosen = np.flatnonzero(field.lit & (field.excess > faintest) & (field.areas > 1))
+    return chosen[np.argsort(-field.excess[chosen], kind="stable")]
+
+
+def by_reading(precision: Callable[[Field], float]) -> Halving:
+    """The plain way to halve: read the first half of each box, with noise of about `precision(boxes)`."""
+
+    def halve(setup: Setup, boxes: Field, queries: float, preview: Preview) -> Plan[Field]:
+        firsts, _ = halves(boxes.bounds)
+        wanted = queries_for(setup, len(firsts), precision(boxes))
+        sums, variances = yield from read_boxes(setup, firsts, int(min(wanted, queries)), preview)
+        return boxes.halved(sums - boxes.sky.under(firsts), variances, boxes.variances + variances)
+
+    return halve
+
+
+def preview_of(field: Field) -> Preview:
+    return lambda known: field.picture()

@@ -1,0 +1,95 @@
+"""What a search by boxes knows: the sky, and how much light each box holds above it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from devices.arrays import Array, Shape
+from devices.queries.boxes import areas, painted
+from recovery.spots.sky import ROUNDING, Sky, fit_sky
+
+# A box holds something when its excess is this many standard deviations above the sky.
+STANDS_OUT = 4.0
+# An excess is drawn only beyond this many standard deviations of its noise.
+_DRAWN = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Boxes that tile the picture. Never changed in place, so a preview can hold one.
+
+    Attributes:
+        sky: the background.
+        bounds: (top, bottom, left, right) of each box.
+        excess: the light in each box above the sky.
+        variances: the noise variance of each excess.
+        cells: which of the first boxes each one was cut from.
+    """
+
+    sky: Sky
+    bounds: Array
+    excess: Array
+    variances: Array
+    cells: Array
+
+    @classmethod
+    def of_cells(cls, shape: Shape, bounds: Array, sums: Array, variance: float) -> "Field":
+        sky = fit_sky(shape, bounds, sums, variance)
+        variances = np.full(len(sums), max(variance, (ROUNDING * np.abs(sums).max()) ** 2))
+        return cls(sky, bounds, sums - sky.under(bounds), variances, np.arange(len(sums)))
+
+    @property
+    def areas(self) -> Array:
+        return areas(self.bounds)
+
+    @property
+    def doubts(self) -> Array:
+        """The variance of each excess as a measure of the points in its box: noise and the sky's texture."""
+        return self.variances + self.sky.texture * self.areas
+
+    @property
+    def lit(self) -> Array:
+        """Which boxes stand out of the sky."""
+        return self.excess > STANDS_OUT * np.sqrt(self.doubts)
+
+    def only(self, chosen: Array) -> "Field":
+        return Field(self.sky, *(each[chosen] for each in self._columns))
+
+    def joined(self, *others: "Field") -> "Field":
+        columns = zip(*(field._columns for field in (self, *others)), strict=True)
+        return Field(self.sky, *map(np.concatenate, columns))
+
+    def halved(self, first: Array, first_variances: Array, second_variances: Array) -> "Field":
+        """Every box as its two `halves`, given the excess in the first."""
+        firsts, seconds = halves(self.bounds)
+        second = replace(self, bounds=seconds, excess=self.excess - first, variances=second_variances)
+        return replace(self, bounds=firsts, excess=first, variances=first_variances).joined(second)
+
+    def picture(self) -> Array:
+        """The sky, and each box's excess spread evenly over it."""
+        excess = denoised(self.excess, self.variances)
+        return self.sky.picture() + painted(self.sky.shape, self.bounds, excess / self.areas)
+
+    @property
+    def _columns(self) -> tuple[Array, ...]:
+        return self.bounds, self.excess, self.variances, self.cells
+
+
+def halves(bounds: Array) -> tuple[Array, Array]:
+    """Each box cut across its longer side."""
+    boxes = np.arange(len(bounds))
+    low = np.where(bounds[:, 1] - bounds[:, 0] > bounds[:, 3] - bounds[:, 2], 0, 2)
+    firsts, seconds = bounds.copy(), bounds.copy()
+    firsts[boxes, low + 1] = seconds[boxes, low] = (bounds[boxes, low] + bounds[boxes, low + 1]) // 2
+    return firsts, seconds
+
+
+def cuts_left(bounds: Array) -> Array:
+    """How many halvings bring each box down to one pixel, at most."""
+    return np.ceil(np.log2(bounds[:, 1::2] - bounds[:, ::2])).sum(axis=1).astype(int)
+
+
+def denoised(values: Array, variances: Array) -> Array:
+    """Zero for values within the noise, and nearly the value itself for those far beyond it."""
+    doubt = np.divide(_DRAWN**2 * variances, values**2, out=np.ones(len(values)), where=values != 0)
+    return values * np.maximum(1 - doubt**2, 0)

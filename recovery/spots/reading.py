@@ -1,0 +1,55 @@
+"""Reads the light in many boxes at once."""
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.queries.boxes import Boxes
+from devices.queries.flat import Flat
+from devices.queries.listed import Pixels
+from devices.queries.walsh import Walsh
+from devices.queries.walsh_transform import padded_length, walsh_transform
+from recovery.plan import Plan, Preview, Round, Setup
+
+# Multiplexing over fewer exposures than this is no quieter than one box at a time.
+_SHORTEST_MULTIPLEX = 8
+
+
+def affordable(setup: Setup) -> float:
+    """How many on/off queries the next round may hold."""
+    left = setup.remaining()
+    return left if np.isinf(left) else left // setup.price(Flat(setup.shape))
+
+
+def queries_for(setup: Setup, boxes: int, precision: float) -> int:
+    """How many queries read that many boxes, each with noise of at most `precision`."""
+    if setup.noise <= precision:
+        return boxes
+    return padded_length(max(boxes + 1, _SHORTEST_MULTIPLEX, int((2 * setup.noise / precision) ** 2)))
+
+
+def read_boxes(setup: Setup, bounds: Array, queries: int, preview: Preview) -> Plan[tuple[Array, Array]]:
+    """The light in each box and its variance, from at most `queries` queries, no fewer than the boxes.
+
+    Spare queries buy Hadamard multiplexing: over m of them, each box is lit half of the time and is read
+    with 4/m of one reading's variance. An error in the offset cancels, since no box takes the first column.
+    """
+    sets = []
+    while len(bounds):
+        order = 1 << (queries.bit_length() - 1)
+        if queries > len(bounds) and order >= _SHORTEST_MULTIPLEX:
+            taken = min(order - 1, len(bounds))
+            sets.append(Boxes(setup.shape, bounds[:taken], Walsh((order,), np.arange(order)), on_off=True))
+        else:
+            taken = len(bounds)
+            sets.append(Boxes(setup.shape, bounds, Pixels((taken,), np.arange(taken))))
+        bounds, queries = bounds[taken:], queries - len(sets[-1])
+
+    sums, variances = [], []
+    for boxes, answers in zip(sets, (yield Round(*sets, preview=preview)), strict=True):
+        if boxes.on_off:
+            sums.append(walsh_transform(answers.values)[-len(boxes.bounds) :] * 2 / len(boxes))
+            variances.append(np.full(len(boxes.bounds), 4 * setup.noise**2 / len(boxes)))
+        else:
+            sums.append(answers.values)
+            variances.append(answers.variances)
+    return np.concatenate(sums), np.concatenate(variances)
