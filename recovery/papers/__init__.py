@@ -1,0 +1,1 @@
+"""The algorithms of four papers on sparse recovery, one to a file."""

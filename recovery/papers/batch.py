@@ -1,0 +1,75 @@
+"""Batch recovery: Algorithms 1 and 2 of Andoni, Kamma, Krauthgamer and Price, "Batch Sparse Recovery, or How
+to Leverage the Average Sparsity" (2018).
+
+The m channels are the columns of a matrix A, and hold k large entries on average. With ω the ℓ1 norm of all
+but the km largest entries, Algorithm 1 (Theorem 3.1) gives ‖Â - A‖₁ = O(ω), and Algorithm 2 (Theorem 1.2)
+gives (1 + ε)ω with Õ(ε^(-3/2) km log n) queries. Both take O(log m) rounds.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from devices.arrays import Array
+from recovery.combinators import previewed
+from recovery.papers.count_sketch_l1 import l1_sketch
+from recovery.papers.pieces.columns import Columns
+from recovery.papers.pieces.options import checked_epsilon, checked_k
+from recovery.papers.pieces.sketch import residual
+from recovery.papers.pieces.vector import Vector
+from recovery.plan import Plan, Setup
+
+# Any constant will do for Algorithm 1, and from 1 up the ℓ1 sketch needs no subsamples.
+_COARSE_EPSILON = 2
+# The listing has 100. Algorithm 1 leaves far less to find than its constant factor allows.
+_BUCKET_SPARSITY = 1 / 2
+
+
+def batch(setup: Setup, *, k: int, epsilon: float | None = None, basis: str = "pixels") -> Plan[Array]:
+    """The largest entries of all channels together: Algorithm 2 for an `epsilon`, Algorithm 1 without."""
+    a = Columns(Vector.of(setup, basis))
+    k = checked_k(k, setup.pixels)
+    plan = _constant_factor(a, k) if epsilon is None else _nearly_optimal(a, k, checked_epsilon(epsilon))
+    yield from previewed(plan, lambda known: a.image())
+    return a.image()
+
+
+def _constant_factor(a: Columns, k: int) -> Plan[None]:
+    """Algorithm 1: double the sparsity, and each time fix the half of the columns that are best explained."""
+    m = len(a)
+    unfixed = list(range(m))
+    for level in itertools.count(1):
+        sketch = l1_sketch(a.x.reseeded("level", level), min(2**level * k, m * k), _COARSE_EPSILON)
+        (answers,) = yield from a.answers([(sketch.queries, unfixed)])
+        for j in unfixed:
+            a.estimates[j] = sketch.decode(answers[j])
+        rho = {j: a.residual_norm(j) for j in unfixed}
+        unfixed = [j for j in sorted(unfixed, key=rho.__getitem__)[math.ceil(m / 2**level) :] if rho[j]]
+        if not unfixed:
+            break
+    a.keep_largest(k * m)
+
+
+def _nearly_optimal(a: Columns, k: int, epsilon: float) -> Plan[None]:
+    """Algorithm 2: group the columns by the norm of their residual, and give each group the same queries."""
+    m = len(a)
+    yield from _constant_factor(a, k)
+    yield from a.observe([list(found) for found in a.estimates])
+
+    rho = [a.residual_norm(j) for j in range(m)]
+    top, levels = max(rho), max(1, math.ceil(math.log2(m / epsilon)))
+    groups = [[j for j in range(m) if top / 2**i < rho[j] <= 2 * top / 2**i] for i in range(1, levels + 1)]
+    groups = [group for group in groups if group]
+    sketches = []
+    for i, group in enumerate(groups):
+        sparsity = math.ceil(min(_BUCKET_SPARSITY * m * k / (epsilon * len(group)), m * k))
+        sketches.append(l1_sketch(a.x.reseeded("group", i), sparsity, epsilon))
+    replies = yield from a.answers([(s.queries, group) for s, group in zip(sketches, groups, strict=True)])
+
+    new: list[Sequence[int]] = [()] * m
+    for sketch, reply in zip(sketches, replies, strict=True):
+        for j, answers in reply.items():
+            initial = a.x.picture(a.estimates[j])
+            estimates = sketch.decode([residual(each, initial) for each in answers])
+            new[j] = [i for i, value in estimates.items() if value and i not in a.estimates[j]]
+    yield from a.observe(new)

@@ -1,0 +1,60 @@
+"""Count-Sketches of subsamples: Theorem 3.2 of Price and Woodruff, "(1+ε)-approximate Sparse Recovery"
+(2011).
+
+‖x̂ - x‖₁ ≤ (1 + ε)‖tail‖₁ with O((k/√ε) log³(1/ε) log n) queries in one round. A tail that is spread thin
+hardly disturbs the first sketch. One that is concentrated does, but then some subsample holds few enough of
+its entries to recover them, which wins the error back.
+"""
+
+import math
+from collections.abc import Sequence
+
+from devices.arrays import Array
+from devices.queries.base import Queries
+from recovery.measurements import Answers
+from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k
+from recovery.papers.pieces.sketch import Observation, Sketch, each_decoded, sketched
+from recovery.papers.pieces.tables import top_entries
+from recovery.papers.pieces.vector import Found, Vector, largest
+from recovery.plan import Plan, Setup
+
+# The paper's c = Θ(r²) is 4 + r²/8. Below 4 buckets for each entry, even an exactly sparse vector fails.
+_BUCKETS, _BUCKETS_PER_SQUARED_LEVEL = 4, 1 / 8
+# Small tables have too few cells to tell all entries apart.
+_FEWEST_BUCKETS = 16
+
+
+def count_sketch_l1(
+    setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels"
+) -> Plan[Array]:
+    """O(k/√ε) entries, within (1 + ε) of the best k in ℓ1."""
+    x = Vector.of(setup, basis)
+    return sketched(x, l1_sketch(x, checked_k(k, len(x)), checked_epsilon(epsilon)))
+
+
+def l1_sketch(x: Vector, k: int, epsilon: float) -> Sketch:
+    """The sketch; or every entry, if reading them costs less."""
+    sketch = SubsampledSketches(x, k, epsilon)
+    return sketch if sum(map(len, sketch.queries)) < len(x) else Observation(x)
+
+
+class SubsampledSketches:
+    """Level j sketches a share 2⁻ʲ of the entries, and adds the 2^(j/2)·k largest that are new."""
+
+    def __init__(self, x: Vector, k: int, epsilon: float) -> None:
+        f = math.sqrt(min(epsilon, 1))
+        r = math.ceil(2 * math.log2(1 / f) - 1e-9)
+        width = max(_FEWEST_BUCKETS, math.ceil((_BUCKETS + _BUCKETS_PER_SQUARED_LEVEL * r**2) * k / f))
+        self._counts = [math.ceil(2 ** (j / 2) * k) for j in range(r + 1)]
+        # A level meets the entries of the levels before it too, so it decodes k more than it keeps.
+        self._levels = [
+            top_entries(x.reseeded("level", j).sample(2.0**-j), width, count + k)
+            for j, count in enumerate(self._counts)
+        ]
+        self.queries: tuple[Queries, ...] = tuple(q for level in self._levels for q in level.queries)
+
+    def decode(self, answers: Sequence[Answers]) -> Found:
+        found: Found = {}
+        for estimates, count in zip(each_decoded(self._levels, answers), self._counts, strict=True):
+            found |= largest({i: value for i, value in estimates.items() if i not in found}, count)
+        return found

@@ -1,0 +1,105 @@
+"""Adaptive k-sparse recovery: Algorithm 3.2 and Theorem 3.4 of Indyk, Price and Woodruff, "On the Power of
+Adaptivity in Sparse Recovery" (2011).
+
+‖x̂ - x‖₂ ≤ (1 + ε)‖tail‖₂ with O((k/ε) log log(nε/k)) queries in O(log* k · log log n) rounds.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.queries.hashed import Tables
+from recovery.papers.one_sparse import dominant_entries
+from recovery.papers.pieces.norms import typical_size
+from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k
+from recovery.papers.pieces.ratio import Lead
+from recovery.papers.pieces.sketch import imaged, observed
+from recovery.papers.pieces.vector import Found, Vector, largest, union
+from recovery.plan import Plan, Round, Setup
+
+# With 3k/ε buckets, an entry that matters to the guarantee stands about three times above its bucket's noise.
+_BUCKETS = 3
+# However large ε is, most entries must be alone in their bucket.
+_FEWEST_BUCKETS_EACH = 8
+# In units of the noise: a bucket worth a search, and one that surely holds an entry even if the search fails.
+_PROMISING, _CERTAIN = 2, 5
+# A sweep misses about this share of the entries. The paper's larger constants make it 1/32.
+_FIRST_MISSED = 1 / 4
+_FEWEST_SWEEPS, _MOST_SWEEPS = 2, 6
+# All sweeps and searches together take about this many queries for each bucket of the first.
+_QUERIES_PER_BUCKET = 3
+
+
+@dataclass(frozen=True)
+class Harvest:
+    """What one sweep found, whether it saw more than it could find, and its estimate of ‖tail‖₂."""
+
+    found: Found
+    unfinished: bool
+    tail: float = 0.0
+
+
+Sweep = Callable[[Vector, int, float, float], Plan[Harvest]]
+"""`sweep(x, k, ε, least)` finds most of the k largest entries, and may skip those smaller than `least`."""
+
+
+def loglog(setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels") -> Plan[Array]:
+    """At most 2k entries, within (1 + ε) of the best k in ℓ2."""
+    x = Vector.of(setup, basis)
+    return imaged(x, swept(x, checked_k(k, len(x)), checked_epsilon(epsilon), heavy_hitters))
+
+
+def swept(x: Vector, k: int, epsilon: float, sweep: Sweep) -> Plan[Found]:
+    """The listing's outer loop: sweep, hide what was found, and sweep for the few that were missed."""
+    if observing_is_cheaper(x, k, epsilon):
+        return (yield from observed(x))
+    found: Found = {}
+    for i, (k_i, epsilon_i) in enumerate(_schedule(k, epsilon)):
+        least = min(map(abs, largest(found, k).values())) if len(found) >= k else 0.0
+        harvest = yield from sweep(x.without(found).reseeded("sweep", i), k_i, epsilon_i, least)
+        found |= harvest.found
+        improved = any(abs(value) > least for value in harvest.found.values())
+        if i + 1 >= _FEWEST_SWEEPS and not (improved or harvest.unfinished):
+            break
+    return largest(found, 2 * k)
+
+
+def heavy_hitters(x: Vector, k: int, epsilon: float, least: float) -> Plan[Harvest]:
+    """Lemma 3.6: hash to Θ(k/ε) buckets, and run 1-sparse recovery in those that don't read empty."""
+    table = Tables(*x.address, x.draw("buckets"), 1, min(bucket_count(k, epsilon), len(x)), len(x))
+    (answers,) = yield Round(x.in_basis(table))
+    heights = np.abs(answers.values)
+    noise = max(typical_size(heights), math.sqrt(answers.variances.max()))
+    if table.width == len(x):  # single entries: the others add no noise
+        noise = math.sqrt(answers.variances.max())
+    tallest = np.argsort(-heights, kind="stable")[: 2 * k + 1].tolist()
+    chosen = [j for j in tallest if heights[j] > max(_PROMISING * noise, least - noise)]
+
+    order = x.shuffled(table.order_seed(0))
+    outcomes = yield from dominant_entries(
+        [(order.part(j, table.width), Lead(heights[j], noise)) for j in chosen]
+    )
+    failed = [heights[j] for j, found in zip(chosen, outcomes, strict=True) if not found]
+    unfinished = max(failed, default=0) > max(_CERTAIN * noise, least)
+    return Harvest(union(outcomes), unfinished, noise * math.sqrt(table.width))
+
+
+def bucket_count(k: int, epsilon: float) -> int:
+    return math.ceil(k * max(_FEWEST_BUCKETS_EACH, _BUCKETS / epsilon))
+
+
+def observing_is_cheaper(x: Vector, k: int, epsilon: float) -> bool:
+    return _QUERIES_PER_BUCKET * bucket_count(k, epsilon) >= len(x)
+
+
+def _schedule(k: int, epsilon: float) -> Iterator[tuple[int, float]]:
+    """(kᵢ, εᵢ): ε halves while k falls as a tower of twos. Once k is down to 1, the last step repeats."""
+    missed = _FIRST_MISSED
+    for i in range(_MOST_SWEEPS):
+        yield k, epsilon
+        if k > 1 or i == 0:
+            k, epsilon = math.ceil(k * missed), epsilon / 2
+            missed = 2 ** (-1 / missed) or missed
