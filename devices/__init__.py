@@ -2,6 +2,8 @@
 
 from devices.camera import Camera, DeviceError
 from devices.function_camera import FunctionCamera
+from devices.hardware.opening import open_device
+from devices.queries.listed import Listed
 from devices.simulation.simulated_camera import SimulatedCamera
 
-__all__ = ["Camera", "DeviceError", "FunctionCamera", "SimulatedCamera"]
+__all__ = ["Camera", "DeviceError", "FunctionCamera", "Listed", "SimulatedCamera", "open_device"]

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import click
 
+from devices.hardware.opening import PROTOCOLS
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OPTIONS = (
@@ -15,7 +17,7 @@ _OPTIONS = (
     ),
     click.option(
         "--protocol",
-        type=click.Choice(["framed", "text"]),
+        type=click.Choice(list(PROTOCOLS)),
         help="What the board speaks.  [default: the rig file's, or framed]",
     ),
     click.option(

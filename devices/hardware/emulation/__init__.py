@@ -1,0 +1,1 @@
+"""A simulated camera that plays a board on a serial port."""

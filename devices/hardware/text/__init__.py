@@ -1,0 +1,1 @@
+"""Devices that answer in lines of text, with no checksum and no sequence number."""

@@ -1,0 +1,136 @@
+"""Request and answer with a device that doesn't number its answers.
+
+One request is out at a time, and only a lone, whole, numeric line counts as its answer. After anything else
+the two sides may be out of step. The host then sends probes, whose answers it throws away, until it has seen
+one request get exactly one answer, twice in a row.
+"""
+
+import math
+import time
+from collections.abc import Sequence
+
+from devices.camera import DeviceError
+from devices.hardware.link import Link
+from devices.hardware.text.lines import LineReader, number_in, quoted
+
+# A late answer is still the right one while no second request is out, so it gets this many seconds.
+ANSWER_SECONDS = 10.0
+# Seconds for a device to boot, come back or catch up.
+PATIENCE = 20.0
+
+_CUT_LINE_SECONDS = 1.0  # a line that stays unfinished this long was cut
+_FIRST_PROBE_PAUSE = 1.0
+_PROBE_PAUSE_GROWTH = 1.2
+_QUIET_SECONDS = 0.15  # ten times the delay of a USB adapter
+_CLEAN_EXCHANGES = 2
+_ATTEMPTS = 5
+
+
+class Dialogue:
+    """Asks a device for numbers. `advice` ends the message if it doesn't answer."""
+
+    def __init__(self, link: Link, advice: str) -> None:
+        self._link = link
+        self._advice = advice
+        self._reader = LineReader(link)
+        self._last_words = b""
+        self._breaks: int | None = None  # the link's count when last in step; None when out of step
+
+    def ask(self, request: bytes, lead_in: Sequence[bytes]) -> float:
+        """The answer to `request`. If it must get back in step first, it does so with `lead_in`."""
+        for attempt in range(_ATTEMPTS):
+            self._link.traffic.resent += attempt > 0
+            if not self._in_step():
+                self.get_in_step(lead_in[0])
+                if any(self._answer(earlier) is None for earlier in lead_in[1:]):
+                    continue
+            if (answer := self._answer(request)) is not None:
+                return answer
+        raise self._failure(f"failed to answer one request {_ATTEMPTS} times")
+
+    def get_in_step(self, probe: bytes) -> None:
+        self._breaks = None
+        self._last_words = b""
+        self._reader.lines(wait=False)
+        patience = PATIENCE + self._link.seconds_for(len(probe))
+        deadline = time.monotonic() + patience
+        clean, answered, pause = 0, 0, _FIRST_PROBE_PAUSE
+        while clean < _CLEAN_EXCHANGES:
+            probes, took = self._probe_until_answered(probe, pause, deadline)
+            # If more answers are owed, each takes no longer than the first did.
+            listening = _QUIET_SECONDS + min(took, ANSWER_SECONDS)
+            extra = self._count_until_quiet(listening, time.monotonic() + patience + listening)
+            clean = clean + 1 if probes == 1 and not extra else 0
+            pause = max(pause, 2 * took)  # so that a slow device isn't asked twice every time
+            if answered < _ATTEMPTS:  # a device that answers has earned more time, but not without end
+                answered, deadline = answered + 1, time.monotonic() + patience
+        self._breaks = self._link.breaks
+
+    def say(self, request: bytes, seconds: float) -> None:
+        """Send a last request, and give the device up to `seconds` to act on it."""
+        self._link.send(request if self._in_step() else b"\n" + request)
+        self._breaks = None
+        deadline = time.monotonic() + seconds + self._link.seconds_for(len(request))
+        while not self._reader.lines() and time.monotonic() < deadline:
+            pass
+
+    def _in_step(self) -> bool:
+        unasked = self._reader.lines(wait=False) or self._reader.unfinished.strip()
+        return not unasked and self._breaks == self._link.breaks
+
+    def _answer(self, request: bytes) -> float | None:
+        breaks, self._breaks = self._breaks, None  # an interruption from here on leaves an answer owed
+        self._link.send(request)
+        deadline = time.monotonic() + ANSWER_SECONDS + self._link.seconds_for(len(request))
+        while not (lines := self._reader.lines()):
+            now = time.monotonic()
+            if now > deadline or self._link.breaks != breaks:
+                return None
+            if self._reader.unfinished.strip():
+                deadline = min(deadline, now + _CUT_LINE_SECONDS)
+        numbers = self._numbers(lines)
+        if len(lines) > 1 or not numbers or self._reader.unfinished.strip() or self._link.breaks != breaks:
+            return None
+        self._breaks = breaks
+        return numbers[0]
+
+    def _probe_until_answered(self, probe: bytes, pause: float, deadline: float) -> tuple[int, float]:
+        """How many probes went out or were answered, whichever is more, and the seconds that it took."""
+        began, due, probes = time.monotonic(), -math.inf, 0
+        while (now := time.monotonic()) < deadline:
+            if now >= due:
+                self._reader.unfinished = b""
+                self._link.send(probe)
+                due = now + pause * _PROBE_PAUSE_GROWTH**probes + self._link.seconds_for(len(probe))
+                probes += 1
+            lines = self._reader.lines()
+            if numbers := self._numbers(lines):
+                return max(probes, len(numbers)), time.monotonic() - began
+            if lines:
+                began = time.monotonic()  # a banner: the device has only just started
+        raise self._failure(f"gave no reading for {PATIENCE:.0f} s")
+
+    def _count_until_quiet(self, seconds: float, deadline: float) -> int:
+        """How many more numbers come before the line has been quiet for `seconds`."""
+        count, quiet_at = 0, time.monotonic() + seconds
+        while (now := time.monotonic()) < quiet_at:
+            if now > deadline:
+                raise self._failure("keeps sending numbers without being asked")
+            if lines := self._reader.lines():
+                count += len(self._numbers(lines))
+                quiet_at = time.monotonic() + seconds
+        return count + bool(self._reader.unfinished.strip())
+
+    def _numbers(self, lines: list[bytes]) -> list[float]:
+        numbers = []
+        for line in lines:
+            if (number := number_in(line)) is None:
+                self._last_words = line
+            else:
+                numbers.append(number)
+        return numbers
+
+    def _failure(self, problem: str) -> DeviceError:
+        if words := self._last_words or self._reader.unfinished.strip():
+            problem += f"; it sent {quoted(words)}, where a line with one number belongs"
+        return self._link.failure(problem, self._advice)

@@ -1,0 +1,39 @@
+"""Whole lines from a link, and the numbers that they hold."""
+
+import math
+import re
+
+from devices.hardware.link import Link
+
+_NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LONGEST_LINE = 256
+
+
+class LineReader:
+    """Gives a line only once its newline has come, so half a line is never taken for a whole one.
+
+    Attributes:
+        unfinished: the start of the next line.
+    """
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self.unfinished = b""
+
+    def lines(self, *, wait: bool = True) -> list[bytes]:
+        """The lines finished since the last call, without blank ones."""
+        *finished, unfinished = (self.unfinished + self._link.receive(wait=wait)).split(b"\n")
+        self.unfinished = unfinished[: _LONGEST_LINE + 1]
+        return [line for line in finished if line.strip()]
+
+
+def number_in(line: bytes) -> float | None:
+    """The line's value if it is one decimal number and nothing else."""
+    if len(line) > _LONGEST_LINE or not _NUMBER.fullmatch(line.strip()):
+        return None
+    return value if math.isfinite(value := float(line)) else None
+
+
+def quoted(line: bytes) -> str:
+    """The start of a line, safe to print."""
+    return repr(line.strip()[:40])[1:]
