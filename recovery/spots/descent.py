@@ -1,5 +1,6 @@
 """Halves every box that holds light until only pixels are left."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,24 +14,24 @@ Halving = Callable[[Setup, Field, float, Preview], Plan[Field]]
 """`halve(setup, boxes, queries, preview)` gives the halves of `boxes`, for about `queries` at most."""
 
 
-def descend(setup: Setup, field: Field, halve: Halving, faintest: float, most: float) -> Plan[Field]:
+def descend(setup: Setup, field: Field, halve: Halving, most: float = math.inf, cost: float = 1.0) -> Plan[Field]:
     """Follow the light down, a level at a time. The brightest boxes come first if the budget is short.
 
-    Boxes with less than `faintest` are left whole. It stops early if over `most` boxes need halving at once.
+    It gives up if over `most` boxes need halving at once. `cost` is about how many queries a halving takes.
     """
-    while 0 < len(chosen := unresolved(field, faintest)) <= most and (left := affordable(setup)) >= 1:
+    while 0 < len(chosen := unresolved(field)) <= most and (left := affordable(setup)) >= 1:
         # Start no box that the budget can't follow to its end.
         cuts = cuts_left(field.bounds[chosen])
-        chosen = chosen[: max(1, np.searchsorted(np.cumsum(cuts), left, side="right"))]
+        chosen = chosen[: max(1, np.searchsorted(cost * np.cumsum(cuts), left, side="right"))]
         share = max(len(chosen), left / (cuts.max() + 1))
         parts = yield from halve(setup, field.only(chosen), share, preview_of(field))
-        field = field.only(np.delete(np.arange(len(field.excess)), chosen)).joined(parts)
+        field = field.without(chosen).joined(parts)
     return field
 
 
-def unresolved(field: Field, faintest: float) -> Array:
+def unresolved(field: Field) -> Array:
     """The boxes of more than one pixel that hold light, brightest first."""
-    chosen = np.flatnonzero(field.lit & (field.excess > faintest) & (field.areas > 1))
+    chosen = np.flatnonzero(field.lit & (field.excess > field.faintest) & (field.areas > 1))
     return chosen[np.argsort(-field.excess[chosen], kind="stable")]
 
 

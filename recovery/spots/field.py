@@ -12,6 +12,8 @@ from recovery.spots.sky import ROUNDING, Sky, fit_sky
 STANDS_OUT = 4.0
 # An excess is drawn only beyond this many standard deviations of its noise.
 _DRAWN = 2.5
+# Light below this share of the brightest cell's is not followed: the far wings of a blur have no end.
+_FAINTEST = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class Field:
 
     Attributes:
         sky: the background.
+        faintest: the least excess that is worth following.
         bounds: (top, bottom, left, right) of each box.
         excess: the light in each box above the sky.
         variances: the noise variance of each excess.
@@ -27,6 +30,7 @@ class Field:
     """
 
     sky: Sky
+    faintest: float
     bounds: Array
     excess: Array
     variances: Array
@@ -36,7 +40,8 @@ class Field:
     def of_cells(cls, shape: Shape, bounds: Array, sums: Array, variance: float) -> "Field":
         sky = fit_sky(shape, bounds, sums, variance)
         variances = np.full(len(sums), max(variance, (ROUNDING * np.abs(sums).max()) ** 2))
-        return cls(sky, bounds, sums - sky.under(bounds), variances, np.arange(len(sums)))
+        excess = sums - sky.under(bounds)
+        return cls(sky, _FAINTEST * excess.max(), bounds, excess, variances, np.arange(len(sums)))
 
     @property
     def areas(self) -> Array:
@@ -52,12 +57,21 @@ class Field:
         """Which boxes stand out of the sky."""
         return self.excess > STANDS_OUT * np.sqrt(self.doubts)
 
+    @property
+    def contrast(self) -> float:
+        """The energy of the boxes that stand out, over what the others have beyond their noise."""
+        energy, lit = self.excess**2, self.lit
+        return float(energy[lit].sum() / max((energy - self.variances)[~lit].sum(), ROUNDING * energy.sum(), 1e-300))
+
+    def without(self, chosen: Array) -> "Field":
+        return self.only(np.delete(np.arange(len(self.excess)), chosen))
+
     def only(self, chosen: Array) -> "Field":
-        return Field(self.sky, *(each[chosen] for each in self._columns))
+        return Field(self.sky, self.faintest, *(each[chosen] for each in self._columns))
 
     def joined(self, *others: "Field") -> "Field":
         columns = zip(*(field._columns for field in (self, *others)), strict=True)
-        return Field(self.sky, *map(np.concatenate, columns))
+        return Field(self.sky, self.faintest, *map(np.concatenate, columns))
 
     def halved(self, first: Array, first_variances: Array, second_variances: Array) -> "Field":
         """Every box as its two `halves`, given the excess in the first."""

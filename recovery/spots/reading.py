@@ -5,7 +5,7 @@ import numpy as np
 from devices.arrays import Array
 from devices.queries.boxes import Boxes
 from devices.queries.flat import Flat
-from devices.queries.listed import Pixels
+from devices.queries.listed import Listed, Pixels
 from devices.queries.walsh import Walsh
 from devices.queries.walsh_transform import padded_length, walsh_transform
 from recovery.plan import Plan, Preview, Round, Setup
@@ -25,6 +25,11 @@ def queries_for(setup: Setup, boxes: int, precision: float) -> int:
     if setup.noise <= precision:
         return boxes
     return padded_length(max(boxes + 1, _SHORTEST_MULTIPLEX, int((2 * setup.noise / precision) ** 2)))
+
+
+def together(setup: Setup, bounds: Array) -> Boxes:
+    """One query: the light in all these boxes."""
+    return Boxes(setup.shape, bounds, Listed.from_patterns(np.ones((1, len(bounds)))))
 
 
 def read_boxes(setup: Setup, bounds: Array, queries: int, preview: Preview) -> Plan[tuple[Array, Array]]:

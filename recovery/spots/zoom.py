@@ -1,7 +1,5 @@
 """The star-field branch of `auto`: from a coarse first look down to the stars' own pixels."""
 
-import math
-
 import numpy as np
 from scipy import ndimage
 
@@ -18,8 +16,6 @@ _CONTRAST = 10
 _IN_PEAKS = 0.4
 # What a star costs beyond the halvings that reach it, for the pixels of its core.
 _CORE_QUERIES = 4
-# Light below this share of the brightest cell's is left where it is: about 70 dB under a blurred star's peak.
-_FAINTEST = 1e-4
 # Noise is averaged down to this share of the brightest cell's light, if the budget allows.
 _PRECISION = 1e-4
 
@@ -27,10 +23,9 @@ _PRECISION = 1e-4
 def looks_sparse(cells: Cells, budget_left: float) -> bool:
     """Whether a few points stand out of a smooth sky, and `budget_left` exposures can reach most of them."""
     field = _field_of(cells)
-    lit, energy = field.lit, field.excess**2
-    unexplained = energy[~lit].sum() - field.variances[~lit].sum()
-    if not lit.any() or energy[lit].sum() < _CONTRAST * unexplained:
+    if field.contrast < _CONTRAST:
         return False
+    lit = field.lit
     excess = field.excess.reshape(cells.sums.shape)
     peaks = lit & (excess == ndimage.maximum_filter(excess, 3)).ravel()
     crowded = field.excess[peaks].sum() < _IN_PEAKS * field.excess[lit].sum()
@@ -40,14 +35,13 @@ def looks_sparse(cells: Cells, budget_left: float) -> bool:
 def zoom(setup: Setup, cells: Cells) -> Plan[Estimate]:
     """Halve the cells that stand out until the stars are resolved, then average the noise off their pixels."""
     field = Field.of_cells(setup.shape, cells.bounds, cells.sums.ravel(), cells.variance)
-    brightest = field.excess.max()
-    faintest, precision = _FAINTEST * brightest, _PRECISION * brightest
-    field = yield from descend(setup, field, by_reading(lambda boxes: precision), faintest, math.inf)
+    precision = _PRECISION * field.excess.max()
+    field = yield from descend(setup, field, by_reading(lambda boxes: precision))
     image = field.picture()
     if setup.noise:
         image = yield from _with_stars_reread(setup, field, precision)
     note = "The budget ended before the faintest light was resolved."
-    return Estimate(image, note=note if len(unresolved(field, faintest)) else "")
+    return Estimate(image, note=note if len(unresolved(field)) else "")
 
 
 def _field_of(cells: Cells) -> Field:

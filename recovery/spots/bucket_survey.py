@@ -1,0 +1,89 @@
+"""Hashes the signal into ever more buckets, until the large entries stand out of the tail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+from scipy.stats import poisson
+
+from devices.arrays import Array
+from devices.queries.stairs import Stairs
+from recovery.plan import Plan, Round, Setup
+from recovery.spots.bucket import Bucket, Model
+from recovery.spots.hints import Ending, Hints
+from recovery.spots.sky import ROUNDING
+
+# The sums must fit a few entries in a tail better than a plain tail, by this log-likelihood.
+_EVIDENCE = 4.0
+# Crowded or faint buckets cost more to search than a further doubling does.
+_MOST_LOAD = 0.8
+_LEAST_CONTRAST = 5.0
+# With fewer buckets than this, only exact zeros show the tail.
+_FEWEST_BUCKETS = 16
+_LOADS = np.geomspace(1 / 2048, 3, 40)
+_TAIL_SHARES = np.concatenate([np.geomspace(ROUNDING**2, 1e-2, 41), np.linspace(0.02, 0.98, 33)])
+
+
+@dataclass(frozen=True, eq=False)
+class Hashed:
+    """The buckets, and the model that their sums suggest."""
+
+    buckets: list[Bucket]
+    model: Model
+
+
+def survey_buckets(setup: Setup, hints: Hints, seed: int) -> Plan[tuple[Hashed | None, Ending]]:
+    """The buckets of the `Shuffle` of `seed`, or None if no entry shows. Each doubling reads first halves."""
+    most = hints.most_cells(setup.pixels)
+    count = min(hints.k or 2, most // 2 or 1)
+    edges = np.arange(count + 1) * setup.pixels // count
+    sums = yield from _read(setup, seed, edges[:-1], edges[1:])
+    readings = np.ones(count)  # how many readings' noise each sum has
+    while True:
+        noise = setup.noise**2 * readings.mean()
+        if np.mean(sums**2) <= 2 * noise and (not noise or count >= 4 * _FEWEST_BUCKETS):
+            if (sums**2 <= 16 * setup.noise**2 * readings).all():
+                return None, Ending.DONE
+        model, clear = _fitted(sums, setup.pixels / count, noise, setup.noise**2)
+        affordable = 2 * count <= setup.remaining()
+        if clear or not affordable or 2 * count > most:
+            break
+        count *= 2
+        edges = np.arange(count + 1) * setup.pixels // count
+        firsts = yield from _read(setup, seed, edges[:-1:2], edges[1::2])
+        sums = np.stack([firsts, sums - firsts], axis=1).ravel()
+        readings = np.stack([np.ones(len(firsts)), readings + 1], axis=1).ravel()
+
+    # A noisier sum is taken as a plain reading of smaller weights.
+    heights = readings**-0.5 if setup.noise else np.ones(count)
+    buckets = list(map(Bucket, edges[:-1], edges[1:], heights, sums * heights))
+    ending = Ending.DONE if clear else Ending.NOT_SPARSE if affordable else Ending.OUT_OF_BUDGET
+    return Hashed(buckets, model), ending
+
+
+def _read(setup: Setup, seed: int, lows: Array, highs: Array) -> Plan[Array]:
+    queries = Stairs(setup.shape, seed, np.arange(len(lows) + 1), lows, highs, np.ones(len(lows)))
+    (answers,) = yield Round(queries, preview=lambda known: np.zeros(setup.shape))
+    return answers.values
+
+
+def _fitted(sums: Array, length: float, noise: float, reading_noise: float) -> tuple[Model, bool]:
+    """The likeliest tail and Poisson number of Gaussian entries, and whether those stand out clearly."""
+    energy = float(np.mean(sums**2)) or noise
+    # Sums are binned by size, so that a fit takes the same time for any number of them.
+    levels, counts = np.unique(np.round(4 * np.log(sums**2 / energy + ROUNDING**4)), return_counts=True)
+    squares = np.exp(levels / 4)
+    loads = _LOADS[len(sums) * _LOADS > 0.7]
+    tails = np.maximum(_TAIL_SHARES, min(noise / energy, _TAIL_SHARES[-1]))[:, None]
+    entries = (1 - tails) / loads
+    held = np.arange(7)[:, None, None, None]
+    variances = tails[..., None] + held * entries[..., None]
+    densities = poisson.logpmf(held, loads[:, None]) - (np.log(variances) + squares / variances) / 2
+    scores = logsumexp(densities, axis=0) @ counts
+    best_tail, best_load = np.unravel_index(scores.argmax(), scores.shape)
+    tail, entry, load = tails[best_tail, 0], entries[best_tail, best_load], loads[best_load]
+
+    clear = scores.max() + squares @ counts / 2 > _EVIDENCE and entry > _LEAST_CONTRAST * tail
+    clear &= load <= _MOST_LOAD and (len(sums) >= _FEWEST_BUCKETS or tail < 10 * ROUNDING**2)
+    in_tail = max(tail * energy - noise, ROUNDING**2 * energy)
+    return Model(in_tail / length, entry * energy, reading_noise, load), bool(clear)

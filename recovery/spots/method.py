@@ -1,0 +1,20 @@
+"""The method `spots`."""
+
+from recovery.plan import Estimate, Plan, Setup
+from recovery.spots.hints import DEFAULT_EPSILON, Ending, Hints
+from recovery.spots.light_search import light_search
+from recovery.spots.signed_search import signed_search
+
+
+def spots(setup: Setup, *, k: int | None = None, epsilon: float | None = None) -> Plan[Estimate]:
+    """Find the few points that stand out of a scene, and stop when nothing else does.
+
+    Args:
+        setup: the camera and the budget.
+        k: about how many points there are. It saves exposures, and a wrong one loses no clear point.
+        epsilon: how small a point may be left out: the error should be at most 1 + ε times the size of
+            everything but the points. 0.1 if not given.
+    """
+    search = signed_search if setup.camera.levels is None else light_search
+    image, ending = yield from search(setup, Hints(k, DEFAULT_EPSILON if epsilon is None else epsilon))
+    return Estimate(image, complete=ending is not Ending.OUT_OF_BUDGET, note=ending.value)

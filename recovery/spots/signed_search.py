@@ -1,0 +1,230 @@
+"""Finds large entries of either sign with real weights: hash into buckets, locate, peel."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from devices.arrays import Array, Shape
+from devices.queries.flat import Flat
+from devices.queries.hashing import derive
+from devices.queries.listed import Pixels
+from devices.queries.stairs import Shuffle, Stairs
+from recovery.plan import Plan, Preview, Round, Setup
+from recovery.spots.bucket import Belief, Bucket, Model
+from recovery.spots.bucket_survey import Hashed, survey_buckets
+from recovery.spots.field import STANDS_OUT
+from recovery.spots.hints import Ending, Hints
+from recovery.spots.sky import ROUNDING
+
+# Up to this many pixels, reading them all is as cheap as any search.
+_RASTER_PIXELS = 32
+# The search ends when the expected loss from hidden entries is below this. An entry's loss is its share of
+# the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
+_TOLERATED_LOSS = 0.6
+_RUIN = 15.0
+# A round reads the buckets that account for this share of the loss.
+_ROUND_SHARE = 0.7
+# An entry is taken as found at this chance; at the lower one, its place is read alone.
+_CERTAIN = 0.999
+_LIKELY = 0.6
+# A bucket that yields nothing in this many readings holds a dense patch, not an entry.
+_PATIENCE = 40
+# How many more entries are still expected once the k that were hinted at are found.
+_BEYOND_HINT = 0.3
+# Beliefs are formed anew when the tail's estimate has moved by this factor.
+_TAIL_DRIFT = 1.15
+
+
+def signed_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
+    """The large entries, and the mean of the rest if it is not zero."""
+    if setup.pixels <= _RASTER_PIXELS:
+        every = Pixels(setup.shape, np.arange(setup.pixels))
+        (answers,) = yield Round(every, preview=lambda known: known.adjoint(known.values))
+        return answers.values.reshape(setup.shape), Ending.DONE
+    shuffle = Shuffle(setup.pixels, derive(setup.seed, "shuffle"))
+    hashed, ending = yield from survey_buckets(setup, hints, shuffle.seed)
+    if hashed is None:
+        return np.zeros(setup.shape), ending
+
+    search = _Search(setup, hints, shuffle, hashed)
+    most = hints.most_cells(setup.pixels)
+    while ending is not Ending.NOT_SPARSE and len(chosen := search.worth_reading()):
+        if setup.remaining() < setup.price(Flat(setup.shape)):
+            return search.picture(), Ending.OUT_OF_BUDGET
+        # A short budget goes to a few buckets that can be finished.
+        yield from search.read(chosen[: int(min(len(chosen), 1 + setup.remaining() / 6))])
+        yield from search.follow_blur(most)
+        if len(search.found) > most / 2:
+            ending = Ending.NOT_SPARSE
+    return (yield from search.with_sky()), ending
+
+
+class _Search:
+    """The buckets, what is believed of each, and the entries found."""
+
+    def __init__(self, setup: Setup, hints: Hints, shuffle: Shuffle, hashed: Hashed) -> None:
+        self.found: dict[int, float] = {}
+        self._setup, self._hints, self._shuffle = setup, hints, shuffle
+        self._buckets, self._surveyed = hashed.buckets, hashed.model
+        self._lows = np.array([bucket.edges[0] for bucket in self._buckets])
+        self._model = hashed.model
+        self._model = replace(hashed.model, load=self._load())
+        self._beliefs = [bucket.belief(self._model) for bucket in self._buckets]
+        self._losses = np.array([self._loss(number) for number in range(len(self._buckets))])
+        self._unfollowed: list[int] = []
+        self._blurred: bool | None = None
+
+    def worth_reading(self) -> Array:
+        """The buckets that may hide most, worst first. None once the rest is within what ε allows."""
+        self._refit()
+        worst = np.argsort(-self._losses, kind="stable")
+        behind = self._losses[worst][::-1].cumsum()[::-1]
+        return worst[behind > max(_TOLERATED_LOSS, (1 - _ROUND_SHARE) * behind[0])]
+
+    def read(self, chosen: Array) -> Plan[None]:
+        """Take the best next reading of each of the buckets `chosen`."""
+        choices = [self._choice(number) for number in chosen]
+        stairs = [_stairs(self._buckets[n].edges, row) for n, (row, _) in zip(chosen, choices, strict=True)]
+        starts = np.cumsum([0, *(len(lows) for lows, _, _ in stairs)])
+        columns = map(np.concatenate, zip(*stairs, strict=True))
+        queries = Stairs(self._setup.shape, self._shuffle.seed, starts, *columns)
+        (answers,) = yield Round(queries, preview=self._preview())
+        for number, (heights, place), value in zip(chosen, choices, answers.values, strict=True):
+            bucket = self._buckets[number]
+            if place is None:
+                bucket.observe(heights, value)
+            else:
+                bucket.pin(place, value)
+            self._update(number)
+
+    def follow_blur(self, most: int) -> Plan[None]:
+        """Read outwards from new entries while they stand out, unless the first proved to be sharp."""
+        while self._blurred is not False and self._unfollowed and len(self.found) <= most / 2:
+            around = _neighbours(self._setup.shape, self._unfollowed[: None if self._blurred else 1])
+            queries = Pixels(self._setup.shape, around[~np.isin(around, list(self.found))])
+            if self._setup.price(queries) > self._setup.remaining():
+                return
+            del self._unfollowed[: None if self._blurred else 1]
+            if not len(queries):
+                continue
+            (answers,) = yield Round(queries, preview=self._preview())
+            self._blurred = self._blurred or bool((answers.values**2 > self._visible).any())
+            places = self._shuffle.places_of(queries.indices)
+            owners = np.searchsorted(self._lows, places, side="right") - 1
+            # A bucket holds entries times their gains.
+            values = answers.values * self._shuffle.gains_at(places)
+            for owner, place, value in zip(owners, places, values, strict=True):
+                self._buckets[owner].pin(place, value)
+            for owner in np.unique(owners):
+                self._update(owner)
+
+    def picture(self) -> Array:
+        return _picture(self._setup.shape, self.found)
+
+    def with_sky(self) -> Plan[Array]:
+        """The picture, with the mean of the pixels not found if one more reading shows that it is not zero."""
+        picture, setup = self.picture(), self._setup
+        rest = setup.pixels - len(self.found)
+        if rest and setup.price(Flat(setup.shape)) <= setup.remaining():
+            (total,) = yield Round(Flat(setup.shape), preview=self._preview())
+            light = total.values[0] - picture.sum()
+            if light**2 > STANDS_OUT**2 * (self._model.tail * rest + self._model.noise * (1 + len(self.found))):
+                return _picture(setup.shape, self.found, light / rest)
+        return picture
+
+    def _choice(self, number: int) -> tuple[Array, int | None]:
+        """The weights on a bucket's cells, and the place if they single one out."""
+        bucket, belief = self._buckets[number], self._beliefs[number]
+        cell, chance = _likeliest_place(bucket, belief)
+        if chance > _LIKELY * belief.chances.sum():
+            return (np.arange(len(bucket.edges) - 1) == cell).astype(float), int(bucket.edges[cell])
+        return bucket.best_reading(belief, self._model), None
+
+    def _update(self, number: int) -> None:
+        bucket = self._buckets[number]
+        belief = bucket.belief(self._model)
+        cell, chance = _likeliest_place(bucket, belief)
+        doubt = belief.chances[:, cell] @ belief.variances[:, cell]
+        if chance > _CERTAIN and doubt < 0.1 * self._allowance / (self._surveyed.load * len(self._buckets)):
+            bucket.peel(int(bucket.edges[cell]))
+            belief = bucket.belief(self._model)
+        if bucket.found:
+            places = np.array(bucket.found)
+            sizes = bucket.sizes_found(self._model) / self._shuffle.gains_at(places)
+            for pixel, size in zip(self._shuffle.pixels_at(places).tolist(), sizes, strict=True):
+                if pixel not in self.found and size**2 > self._visible:
+                    self._unfollowed.append(pixel)
+                self.found[pixel] = size
+        self._beliefs[number] = belief
+        self._losses[number] = self._loss(number)
+
+    def _refit(self) -> None:
+        """Estimate the tail again from what every reading leaves unexplained."""
+        freedom = sum(belief.freedom for belief in self._beliefs)
+        tail = (self._model.tail + sum(belief.tail_energy for belief in self._beliefs)) / (1 + freedom)
+        tail = max(tail, ROUNDING**2 * self._model.entry / self._setup.pixels)
+        if abs(math.log(tail / self._model.tail)) > math.log(_TAIL_DRIFT) or self._load() != self._model.load:
+            self._model = replace(self._model, tail=tail, load=self._load())
+            for number in range(len(self._buckets)):
+                self._update(number)
+
+    def _load(self) -> float:
+        k, count = self._hints.k, len(self._buckets)
+        large = sum(size**2 > max(self._surveyed.entry / 100, self._visible) for size in self.found.values())
+        if large == k:
+            return _BEYOND_HINT / count
+        return max(self._surveyed.load, min((k or 0) / count, 1.0))
+
+    def _loss(self, number: int) -> float:
+        bucket, belief = self._buckets[number], self._beliefs[number]
+        if bucket.fruitless >= _PATIENCE or len(bucket.found) == bucket.length:
+            return 0.0
+        crowds = (belief.loudness - self._model.tail)[:, None] * bucket.length
+        energies = belief.sizes**2 + belief.variances + crowds
+        shares = energies / self._allowance
+        # An entry that is plain to see is worth finding, whatever ε allows.
+        plain = belief.sizes**2 > 2 * STANDS_OUT**2 * (self._model.tail * bucket.length + self._model.noise)
+        return float((belief.chances * np.minimum(shares + _RUIN * shares**4 + plain, _RUIN)).sum())
+
+    @property
+    def _allowance(self) -> float:
+        """The energy that the entries left out may have: (1+ε)² - 1 times the tail's, or the noise's."""
+        epsilon = self._hints.epsilon
+        tail = self._model.tail * self._setup.pixels
+        return max(epsilon * (2 + epsilon) * tail, (2 * STANDS_OUT) ** 2 * self._model.noise)
+
+    @property
+    def _visible(self) -> float:
+        """The energy at which one pixel stands out of the tail and the noise."""
+        return STANDS_OUT**2 * (self._model.tail + self._model.noise) + ROUNDING * self._model.entry
+
+    def _preview(self) -> Preview:
+        found = dict(self.found)
+        return lambda known: _picture(self._setup.shape, found)
+
+
+def _likeliest_place(bucket: Bucket, belief: Belief) -> tuple[int, float]:
+    """The likeliest of the cells that are one place wide, and its chance."""
+    chances = belief.chances.sum(axis=0) * (np.diff(bucket.edges) == 1)
+    return int(chances.argmax()), float(chances.max())
+
+
+def _stairs(edges: Array, heights: Array) -> tuple[Array, Array, Array]:
+    """(lows, highs, heights) of the runs of equal weights other than zero."""
+    firsts = np.flatnonzero(np.diff(heights, prepend=np.inf))
+    lows, highs, used = edges[firsts], np.append(edges[firsts[1:]], edges[-1]), heights[firsts] != 0
+    return lows[used], highs[used], heights[firsts][used]
+
+
+def _neighbours(shape: Shape, pixels: list[int]) -> Array:
+    """The flat pixels that share a side with any of `pixels`."""
+    steps = np.concatenate([np.eye(len(shape), dtype=int), -np.eye(len(shape), dtype=int)])
+    around = np.array(np.unravel_index(pixels, shape))[:, :, None] + steps.T[:, None, :]
+    return np.unique(np.ravel_multi_index(tuple(around), shape, mode="clip"))
+
+
+def _picture(shape: Shape, found: dict[int, float], sky: float = 0.0) -> Array:
+    picture = np.full(math.prod(shape), sky)
+    picture[list(found)] = list(found.values())
+    return picture.reshape(shape)
