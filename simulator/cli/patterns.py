@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from devices.arrays import Shape
+from devices.description import Description
 from simulator.cli.size import Size
 
 
@@ -11,7 +13,45 @@ from simulator.cli.size import Size
 @click.option("--method", required=True, metavar="M", help="raster, hadamard, fourier or random.")
 @click.option("--size", required=True, type=Size(), help="The picture's size in pixels.")
 @click.option("--budget", metavar="B", help="The most frames to write: a number, or a share such as 10%.")
-@click.option("--out", required=True, metavar="DIR|FILE", type=click.Path(path_type=Path))
-def patterns(**options: object) -> None:
-    """Write a fixed scan's frames as PNGs or an array, for a modulator's own player."""
-    raise click.ClickException("patterns is not built yet.")
+@click.option("--order", metavar="NAME", help="The order of a Hadamard scan.")
+@click.option("--seed", default=0, metavar="N", help="Fixes a random scan's patterns.")
+@click.option("--grey", is_flag=True, help="The modulator shows 256 grey levels, not only on and off.")
+@click.option(
+    "--pairs", is_flag=True, help="Follow each signed pattern by its negative, which cancels drift."
+)
+@click.option("--screen", type=Size(), help="Enlarge the frames, and centre them on a screen of this size.")
+@click.option(
+    "--out",
+    required=True,
+    metavar="DIR|FILE",
+    type=click.Path(path_type=Path),
+    help="A folder for PNGs, or a .npy, .npz or .mat file.",
+)
+@click.option("--force", is_flag=True, help="Overwrite frames that are there.")
+def patterns(
+    method: str,
+    size: Shape,
+    budget: str | None,
+    order: str | None,
+    seed: int,
+    grey: bool,
+    pairs: bool,
+    screen: Shape | None,
+    out: Path,
+    force: bool,
+) -> None:
+    """Write a fixed scan's frames as PNGs or an array, for a modulator's own player.
+
+    Play them in order, save one reading for each, and run `monopixel reconstruct READINGS --patterns OUT`.
+    """
+    from simulator.recordings.recipe import FIXED_METHODS, blank_run, write_frames
+
+    if method not in FIXED_METHODS:
+        raise ValueError(
+            f"{method!r} is not a fixed scan. These can be written in advance: {', '.join(FIXED_METHODS)}."
+        )
+    camera = Description(size, levels=256 if grey else 2, pairs=pairs)
+    blank = blank_run(camera, method, {"order": order} if order else {}, budget, seed)
+    write_frames(blank, out, screen, force)
+    click.echo(f"Wrote {blank.exposures:,} frames to {out}. Save one reading for each, in order, then run:")
+    click.echo(f'  monopixel reconstruct READINGS --patterns "{out}"')

@@ -1,7 +1,9 @@
 """A run, as read from its file."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from devices.arrays import Array
 from devices.frames import Frames
@@ -59,3 +61,10 @@ class Run:
                     if count := len(each.readings[part]):
                         yield number, frames[:count], each.readings[part], each.seconds[part]
                 start += framing.exposures
+
+    def frames(self, wanted: Container[int] | None = None) -> Iterator[Array]:
+        """Every frame that was read, or those with `wanted` numbers. On/off frames come as uint8."""
+        each = ((frames, index) for _, frames, _, _ in self.shown() for index in range(len(frames)))
+        for number, (frames, index) in enumerate(each):
+            if wanted is None or number in wanted:
+                yield frames.render(index).astype(np.uint8 if self.settings.camera.levels == 2 else float)

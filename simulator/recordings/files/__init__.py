@@ -1,0 +1,1 @@
+"""The files that recordings come in: text tables, array files and folders of pictures."""

@@ -1,0 +1,1 @@
+"""Layouts: which pattern each value of a recording belongs to."""

@@ -1,0 +1,101 @@
+"""Hadamard and Walsh scans.
+
+A reading is a·s·h + b: h is the ±1 pattern's sum over the picture, and s is -1 where it was inverted. For ±1
+patterns a is 1 and b is the offset. For on/off ones a is ½, and b also holds half of the picture's total.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from devices.arrays import Array, Shape
+from devices.queries.walsh import Walsh
+from devices.queries.walsh_transform import padded_length, rows_by_sequency, sylvester_signs
+from recovery.measurements import Measurements
+from recovery.solvers import solve
+from simulator.recordings.layouts.base import Decoded, Layout, answers_with, offset_notes
+from simulator.recordings.layouts.estimates import quietest_noise, smoothest_offset
+
+
+@dataclass(frozen=True, eq=False)
+class WalshLayout(Layout):
+    """Value i belongs to Sylvester row `rows[i]` times `signs[i]`. `on_off` is None where it is not known."""
+
+    shape: Shape
+    rows: Array
+    signs: Array | None = None
+    on_off: bool | None = None
+
+    @classmethod
+    def recognised(cls, stack: Array) -> "WalshLayout | None":
+        """The layout of a user's patterns if they are Sylvester rows, which have a fast transform."""
+        flat = stack.reshape(len(stack), -1)
+        pixels = flat.shape[1]
+        if stack.dtype != np.int8 or pixels != padded_length(pixels):
+            return None
+        bits = 1 << np.arange(pixels.bit_length() - 1)
+        rows = (flat[:, bits] != flat[:, :1]) @ bits
+        signs = np.where(flat[:, 0] > 0, 1.0, -1.0)
+        low, columns = min(0, int(flat.min())), np.arange(pixels)
+        for pattern, row, sign in zip(flat, rows, signs, strict=True):
+            if not np.array_equal(pattern, np.maximum(sign * sylvester_signs(row, columns), low)):
+                return None
+        has_all_on = ((rows == 0) & (signs > 0)).any()
+        return cls(stack.shape[1:], rows, signs, on_off=low == 0) if has_all_on else None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def alignment(self, values: Array) -> float:
+        all_on = self._all_on(len(values))
+        return float(values[all_on].mean()) if all_on.any() else -np.inf
+
+    def decode(self, values: Array, offset: float | None) -> Decoded:
+        signs = self._signs(len(values))
+        rows, row_of, repeats = np.unique(self.rows[: len(values)], return_inverse=True, return_counts=True)
+        queries = Walsh(self.shape, rows)
+        signed, ones = (np.bincount(row_of, signs * each) / repeats for each in (values, 1.0))
+        all_on = self._all_on(len(values))
+        total = float(values[all_on].mean()) if all_on.any() else 2 * float(values.mean())
+        dark = offset or 0.0
+        likely = [b for b, on in ((dark, False), ((dark + total) / 2, True)) if self.on_off in (None, on)]
+
+        unexplained = signs - ones[row_of]  # not zero where a row was shown both ways round
+        if offset is None and unexplained.any():
+            level = float(unexplained @ (signs * values) / (unexplained @ unexplained))
+        else:
+            level = smoothest_offset(_inverse(queries, signed), _inverse(queries, ones), likely)
+        on_off = self.on_off
+        if on_off is None:  # no ±1 scan has such a level, short of an offset as large as the signal
+            on_off = abs(level - dark) > abs(total - level) / 2
+        if offset is not None:
+            level = (dark + total) / 2 if on_off else dark
+        answers = (signed - level * ones) * (2 if on_off else 1)
+        notes = offset_notes(0 if level in likely else 2 * level - total if on_off else level)
+        if on_off and self.on_off is None:
+            notes = ("The readings are taken to come from on/off patterns, not from ±1 ones.", *notes)
+        return Decoded(
+            (answers_with(quietest_noise(queries, answers, self._fineness(rows)), queries, answers),), notes
+        )
+
+    def _signs(self, count: int) -> Array:
+        return np.ones(count) if self.signs is None else self.signs[:count]
+
+    def _all_on(self, count: int) -> Array:
+        return (self.rows[:count] == 0) & (self._signs(count) > 0)
+
+    def _fineness(self, rows: Array) -> Array:
+        height, width = map(padded_length, self.shape)
+        down, along = (np.argsort(rows_by_sequency(side)) / side for side in (height, width))
+        return down[rows // width] + along[rows % width]
+
+
+def sequency_table(shape: Shape) -> Array:
+    """The Sylvester row of each entry of a table of 2-D Walsh coefficients in sequency order."""
+    return np.add.outer(rows_by_sequency(shape[0]) * shape[1], rows_by_sequency(shape[1]))
+
+
+def _inverse(queries: Walsh, values: Array) -> Array:
+    if queries.order == queries.pixels:
+        return queries.adjoint(values) / queries.pixels
+    return solve(Measurements(queries.shape, (answers_with(0, queries, values),)), "linear")
