@@ -1,65 +1,26 @@
-"""One bucket of the shuffled signal: what its readings say, and which reading would say most.
+"""One bucket of the shuffled signal: its readings, and which reading would say most next.
 
-The model is a Gaussian tail on every place, and at most one large entry beyond those already found. More
-entries than that pass for a louder tail until the first is found and peeled off, after which all the same
-readings speak of the next. Weights are constant on cells, which are cut finer where the entry is likely.
+Weights are constant on cells, which are cut finer where the entry is likely. Every reading is kept: once an
+entry is peeled off, the same readings speak of the next.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.special import logsumexp
 
 from devices.arrays import Array
+from devices.queries import hashing
+from recovery.spots.belief import Belief, Model, independent, weigh
 
 # No cell of several places keeps more than 1/_RESOLUTION of the chance: one reading can be worth 8 bits.
 _RESOLUTION = 256
-# How loud the other entries of a crowded bucket may be beside the usual entry, and how likely each is.
-_CROWDS = np.array([1e-6, 1e-3, 0.03, 0.25, 1.5])
-_CROWD_CHANCES = np.array([0.005, 0.015, 0.08, 0.3, 0.6])
 # The next reading covers the likeliest cells up to one of these shares of the chance.
 _COVERAGES = (0.6, 0.85, 0.97, 0.9999)
 _DRAWS = 64
-_ROUNDING = 1e-12
-
-
-@dataclass(frozen=True)
-class Model:
-    """What all buckets have in common, as variances.
-
-    Attributes:
-        tail: of the tail at one place.
-        entry: of a large entry.
-        noise: of a reading.
-        load: how many large entries a bucket holds, on average.
-    """
-
-    tail: float
-    entry: float
-    noise: float
-    load: float
-
-
-@dataclass(frozen=True, eq=False)
-class Belief:
-    """Where a bucket's next entry is. Arrays are (tail loudness, cell); loudness 0 is the plain tail.
-
-    Attributes:
-        chances: of each, summing to less than 1: the bucket may be empty.
-        sizes: the entry's expected size.
-        variances: of that size.
-        loudness: the tail's variance at one place, (loudness,).
-        tail_energy: the tail's variance as this bucket's readings give it, times `freedom`.
-        freedom: how many readings' worth of evidence that is.
-    """
-
-    chances: Array
-    sizes: Array
-    variances: Array
-    loudness: Array
-    tail_energy: float
-    freedom: float
+# Below this chance of an entry a bucket gets random weights, of at least this size. Smooth ones would
+# never part two entries that lie close together and cancel.
+_DOUBTFUL = 0.25
+_SMALLEST_RANDOM = 0.5
+_ROUNDING = 1e-6
 
 
 class Bucket:
@@ -102,8 +63,11 @@ class Bucket:
         belief = self._weighed(model)
         return self._weighed(model) if self._cut(belief.chances.sum(axis=0)) else belief
 
-    def best_reading(self, belief: Belief, model: Model) -> Array:
+    def best_reading(self, belief: Belief, model: Model, seed: int) -> Array:
         """Of flats, ramps and steps over the likely cells, the one whose answer is hardest to foresee."""
+        if belief.chances.sum() < _DOUBTFUL:
+            draws = 2 * hashing.uniform(hashing.derive(seed, len(self._values)), self.edges[:-1]) - 1
+            return np.copysign(_SMALLEST_RANDOM, draws) + (1 - _SMALLEST_RANDOM) * draws
         worth = belief.chances * (belief.sizes**2 + belief.variances)
         worth /= worth.sum()
         drawn = np.searchsorted(worth.ravel().cumsum(), (np.arange(_DRAWS) + 0.5) / _DRAWS)
@@ -118,36 +82,13 @@ class Bucket:
         # The earlier readings already tell part of the tail in a new one.
         overlaps = loudness * (candidates * self._widths) @ white.T
         whole = loudness * candidates**2 @ self._widths + model.noise
-        spreads = np.maximum(whole - (overlaps**2).sum(axis=1), 1e-6 * whole)
+        spreads = np.maximum(whole - (overlaps**2).sum(axis=1), _ROUNDING * whole)
         answers = (candidates - overlaps @ white)[:, cells] * sizes / np.sqrt(spreads)[:, None]
         gaps = (answers[:, :, None] - answers[:, None, :]) ** 2
         return candidates[np.log((1 / (4 + gaps)).sum(axis=2)).sum(axis=1).argmin()]
 
     def _weighed(self, model: Model) -> Belief:
-        rows, values = self._peeled()
-        spectrum, basis = self._spectrum(rows, model.noise)
-        rows, values = basis @ rows, basis @ values
-        entry = max(model.entry, float(np.max(values**2 / (rows**2).max(axis=1), initial=0)) / 4)
-        loudness = model.tail + np.concatenate([[0], _CROWDS]) * entry / self.length
-        precisions = 1 / (loudness[:, None] * spectrum + model.noise)
-
-        variances = 1 / (precisions @ rows**2 + 1 / entry)
-        sizes = (precisions * values) @ rows * variances
-        misfits = precisions @ values**2
-        fits = (np.log(precisions).sum(axis=1) - misfits) / 2
-        more = (np.expm1(model.load) - model.load) * _CROWD_CHANCES
-        priors = np.concatenate([[model.load], more])[:, None] * np.maximum(self._widths, 1e-300) / self.length
-        scores = np.log(priors) + fits[:, None] + (np.log(variances / entry) + sizes**2 / variances) / 2
-        total = np.logaddexp(logsumexp(scores), fits[0])
-        chances, empty = np.exp(scores - total), np.exp(fits[0] - total)
-
-        # The share of each reading that is tail rather than noise or entry.
-        freedom = float((precisions[0] * model.tail * spectrum).sum())
-        left = misfits[:, None] - sizes**2 / variances
-        ratios = (left + 1 - variances / entry) * (loudness / model.tail)[:, None] / max(len(values), 1)
-        ratio = empty * misfits[0] / max(len(values), 1) + (chances[0] * ratios[0]).sum()
-        ratio += chances[1:].sum() * 1.5
-        return Belief(chances, sizes, variances, loudness, model.tail * ratio * freedom, freedom)
+        return weigh(*self._peeled(), self._widths, model)
 
     def _peeled(self) -> tuple[Array, Array]:
         """The combinations of the readings that don't see the entries found."""
@@ -156,14 +97,8 @@ class Bucket:
         blind = null_space(self._rows[:, self._found_cells].T).T
         return blind @ self._rows, blind @ self._values
 
-    def _spectrum(self, rows: Array, noise: float) -> tuple[Array, Array]:
-        """Independent combinations of `rows`, and the variance that a tail of 1 gives each."""
-        spectrum, basis = np.linalg.eigh((rows * np.diff(self.edges)) @ rows.T)
-        informative = spectrum > _ROUNDING * self.length
-        return spectrum[informative], basis.T[informative]
-
     def _whitening(self, rows: Array, tail: float, noise: float) -> Array:
-        spectrum, basis = self._spectrum(rows, noise)
+        spectrum, basis = independent(rows, np.diff(self.edges))
         return basis / np.sqrt(tail * spectrum + noise)[:, None]
 
     def _cut(self, chances: Array) -> bool:
@@ -204,4 +139,4 @@ def _candidates(worth: Array, widths: Array) -> Array:
     forms = [np.ones_like(ramps), ramps, np.sign(ramps), (1 + ramps) / 2, 1 - 2 * np.abs(ramps)]
     candidates = np.concatenate([form * covered for form in forms])
     peaks = np.abs(candidates).max(axis=1, keepdims=True)
-    return (candidates / np.maximum(peaks, _ROUNDING))[peaks[:, 0] > 1e-6]
+    return (candidates / np.maximum(peaks, _ROUNDING))[peaks[:, 0] > _ROUNDING]

@@ -9,15 +9,16 @@ from scipy.stats import poisson
 from devices.arrays import Array
 from devices.queries.stairs import Stairs
 from recovery.plan import Plan, Round, Setup
-from recovery.spots.bucket import Bucket, Model
+from recovery.spots.belief import Model
+from recovery.spots.bucket import Bucket
 from recovery.spots.hints import Ending, Hints
 from recovery.spots.sky import ROUNDING
 
 # The sums must fit a few entries in a tail better than a plain tail, by this log-likelihood.
-_EVIDENCE = 4.0
+_EVIDENCE = 2.5
 # Crowded or faint buckets cost more to search than a further doubling does.
 _MOST_LOAD = 0.8
-_LEAST_CONTRAST = 5.0
+_LEAST_CONTRAST = 4.0
 # With fewer buckets than this, only exact zeros show the tail.
 _FEWEST_BUCKETS = 16
 _LOADS = np.geomspace(1 / 2048, 3, 40)

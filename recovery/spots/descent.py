@@ -14,7 +14,9 @@ Halving = Callable[[Setup, Field, float, Preview], Plan[Field]]
 """`halve(setup, boxes, queries, preview)` gives the halves of `boxes`, for about `queries` at most."""
 
 
-def descend(setup: Setup, field: Field, halve: Halving, most: float = math.inf, cost: float = 1.0) -> Plan[Field]:
+def descend(
+    setup: Setup, field: Field, halve: Halving, most: float = math.inf, cost: float = 1.0
+) -> Plan[Field]:
     """Follow the light down, a level at a time. The brightest boxes come first if the budget is short.
 
     It gives up if over `most` boxes need halving at once. `cost` is about how many queries a halving takes.

@@ -61,7 +61,9 @@ class Field:
     def contrast(self) -> float:
         """The energy of the boxes that stand out, over what the others have beyond their noise."""
         energy, lit = self.excess**2, self.lit
-        return float(energy[lit].sum() / max((energy - self.variances)[~lit].sum(), ROUNDING * energy.sum(), 1e-300))
+        return float(
+            energy[lit].sum() / max((energy - self.variances)[~lit].sum(), ROUNDING * energy.sum(), 1e-300)
+        )
 
     def without(self, chosen: Array) -> "Field":
         return self.only(np.delete(np.arange(len(self.excess)), chosen))

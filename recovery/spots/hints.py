@@ -27,7 +27,9 @@ class Hints:
     epsilon: float
 
     def __post_init__(self) -> None:
-        if self.k is not None and (not isinstance(self.k, Integral) or isinstance(self.k, bool) or self.k < 1):
+        if self.k is not None and (
+            not isinstance(self.k, Integral) or isinstance(self.k, bool) or self.k < 1
+        ):
             raise ValueError(f"k must be a whole number from 1 up; got {self.k!r}.")
         if not (isinstance(self.epsilon, Real) and 0 < self.epsilon < math.inf):
             raise ValueError(f"epsilon must be a number above zero; got {self.epsilon!r}.")

@@ -65,7 +65,9 @@ class _Halving:
         pools = -(-len(pooled) // POOL_SIZE)
         # Boxes come brightest first, so dealing them out gives each pool brightnesses that differ.
         plans = [
-            halve_pool(setup, boxes.only(pooled[pool::pools]), sharing, derive(setup.seed, self._levels, pool))
+            halve_pool(
+                setup, boxes.only(pooled[pool::pools]), sharing, derive(setup.seed, self._levels, pool)
+            )
             for pool in range(pools)
         ]
         if not bright.all():

@@ -77,7 +77,9 @@ class _Outcomes:
         gains = self._covariances @ lit
         spreads = gains @ lit + variance
         surprise = light - self._means @ lit
-        scores = np.log(self._chances) - (surprise**2 / spreads[self._kinds] + np.log(spreads)[self._kinds]) / 2
+        scores = (
+            np.log(self._chances) - (surprise**2 / spreads[self._kinds] + np.log(spreads)[self._kinds]) / 2
+        )
         chances = np.exp(scores - scores.max())
         kept = (chances > _NEGLIGIBLE) | (self._kinds == self._kinds[-1])
         self._kinds = self._kinds[kept]
@@ -90,7 +92,11 @@ class _Outcomes:
     def likeliest(self) -> tuple[Array, Array, Array]:
         """The likeliest outcome: the light in each first half, its variance, and which boxes share."""
         best = self._chances.argmax()
-        return self._means[best], self._covariances[self._kinds[best]].diagonal(), self._shared[self._kinds[best]]
+        return (
+            self._means[best],
+            self._covariances[self._kinds[best]].diagonal(),
+            self._shared[self._kinds[best]],
+        )
 
     def dissent(self, tolerance: Array) -> float:
         """The chance of the outcomes that differ from the likeliest by more than `tolerance`."""
@@ -104,7 +110,9 @@ class _Outcomes:
         rivals = np.minimum(self._chances, 1 - self._chances.max() + _NEGLIGIBLE).cumsum()
         drawn = np.searchsorted(rivals, (np.arange(_DRAWS) + 0.5) / _DRAWS * rivals[-1])
         scatter = hashing.normal(seed, np.arange(_DRAWS * count)).reshape(_DRAWS, count, 1)
-        draws = self._means[drawn] + (np.linalg.cholesky(self._covariances)[self._kinds[drawn]] @ scatter)[..., 0]
+        draws = (
+            self._means[drawn] + (np.linalg.cholesky(self._covariances)[self._kinds[drawn]] @ scatter)[..., 0]
+        )
         subsets = hashing.signs(seed + 1, np.arange(_SUBSETS * count)).reshape(_SUBSETS, count) > 0
         subsets[0] = subsets[~subsets.any(axis=1)] = True
         readings = subsets @ draws.T / noise

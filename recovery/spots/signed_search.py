@@ -11,7 +11,8 @@ from devices.queries.hashing import derive
 from devices.queries.listed import Pixels
 from devices.queries.stairs import Shuffle, Stairs
 from recovery.plan import Plan, Preview, Round, Setup
-from recovery.spots.bucket import Belief, Bucket, Model
+from recovery.spots.belief import Belief
+from recovery.spots.bucket import Bucket
 from recovery.spots.bucket_survey import Hashed, survey_buckets
 from recovery.spots.field import STANDS_OUT
 from recovery.spots.hints import Ending, Hints
@@ -19,9 +20,9 @@ from recovery.spots.sky import ROUNDING
 
 # Up to this many pixels, reading them all is as cheap as any search.
 _RASTER_PIXELS = 32
-# The search ends when the expected loss from hidden entries is below this. An entry's loss is its share of
+# The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share of
 # the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
-_TOLERATED_LOSS = 0.6
+_TOLERATED_LOSS = 0.5
 _RUIN = 15.0
 # A round reads the buckets that account for this share of the loss.
 _ROUND_SHARE = 0.7
@@ -31,9 +32,17 @@ _LIKELY = 0.6
 # A bucket that yields nothing in this many readings holds a dense patch, not an entry.
 _PATIENCE = 40
 # How many more entries are still expected once the k that were hinted at are found.
-_BEYOND_HINT = 0.3
-# Beliefs are formed anew when the tail's estimate has moved by this factor.
-_TAIL_DRIFT = 1.15
+_BEYOND_HINT = 0.1
+# Entries that the hint promises but no reading shows raise the odds by this much at most, and by far
+# less while many are missing: the hint may be wrong.
+_MOST_TILT = 30.0
+# Entries count as alike once this many are found, and most are within this factor of each other.
+_SIZES_TO_LEARN = 5
+_ALIKE = 2.5
+# The first entries found are the larger ones, and a bucket sees them through gains below 1.
+_MEAN_SQUARE_GAIN = 0.75
+# Beliefs are formed anew when an estimate has moved by this share.
+_DRIFT = 0.14
 
 
 def signed_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
@@ -68,8 +77,8 @@ class _Search:
         self._setup, self._hints, self._shuffle = setup, hints, shuffle
         self._buckets, self._surveyed = hashed.buckets, hashed.model
         self._lows = np.array([bucket.edges[0] for bucket in self._buckets])
-        self._model = hashed.model
-        self._model = replace(hashed.model, load=self._load())
+        hinted_load = min((hints.k or 0) / len(self._buckets), 1.0)
+        self._model = replace(hashed.model, load=max(hashed.model.load, hinted_load))
         self._beliefs = [bucket.belief(self._model) for bucket in self._buckets]
         self._losses = np.array([self._loss(number) for number in range(len(self._buckets))])
         self._unfollowed: list[int] = []
@@ -78,8 +87,9 @@ class _Search:
     def worth_reading(self) -> Array:
         """The buckets that may hide most, worst first. None once the rest is within what ε allows."""
         self._refit()
-        worst = np.argsort(-self._losses, kind="stable")
-        behind = self._losses[worst][::-1].cumsum()[::-1]
+        losses = self._tilted_losses()
+        worst = np.argsort(-losses, kind="stable")
+        behind = losses[worst][::-1].cumsum()[::-1]
         return worst[behind > max(_TOLERATED_LOSS, (1 - _ROUND_SHARE) * behind[0])]
 
     def read(self, chosen: Array) -> Plan[None]:
@@ -129,7 +139,9 @@ class _Search:
         if rest and setup.price(Flat(setup.shape)) <= setup.remaining():
             (total,) = yield Round(Flat(setup.shape), preview=self._preview())
             light = total.values[0] - picture.sum()
-            if light**2 > STANDS_OUT**2 * (self._model.tail * rest + self._model.noise * (1 + len(self.found))):
+            if light**2 > STANDS_OUT**2 * (
+                self._model.tail * rest + self._model.noise * (1 + len(self.found))
+            ):
                 return _picture(setup.shape, self.found, light / rest)
         return picture
 
@@ -139,7 +151,7 @@ class _Search:
         cell, chance = _likeliest_place(bucket, belief)
         if chance > _LIKELY * belief.chances.sum():
             return (np.arange(len(bucket.edges) - 1) == cell).astype(float), int(bucket.edges[cell])
-        return bucket.best_reading(belief, self._model), None
+        return bucket.best_reading(belief, self._model, derive(self._setup.seed, "weights")), None
 
     def _update(self, number: int) -> None:
         bucket = self._buckets[number]
@@ -160,21 +172,36 @@ class _Search:
         self._losses[number] = self._loss(number)
 
     def _refit(self) -> None:
-        """Estimate the tail again from what every reading leaves unexplained."""
+        """Estimate the tail and the usual entry again, and form the beliefs anew if either has moved."""
+        old = model = self._model
         freedom = sum(belief.freedom for belief in self._beliefs)
-        tail = (self._model.tail + sum(belief.tail_energy for belief in self._beliefs)) / (1 + freedom)
-        tail = max(tail, ROUNDING**2 * self._model.entry / self._setup.pixels)
-        if abs(math.log(tail / self._model.tail)) > math.log(_TAIL_DRIFT) or self._load() != self._model.load:
-            self._model = replace(self._model, tail=tail, load=self._load())
+        tail = (old.tail + sum(belief.tail * belief.freedom for belief in self._beliefs)) / (1 + freedom)
+        model = replace(model, tail=max(tail, ROUNDING**2 * old.entry / self._setup.pixels))
+        if len(sizes := self._large_sizes()) >= _SIZES_TO_LEARN:
+            low, usual, high = np.quantile(sizes, [0.1, 0.5, 0.9])
+            alike = bool(high < _ALIKE * low)
+            model = replace(
+                model, entry=_MEAN_SQUARE_GAIN * usual**2 if alike else self._surveyed.entry, alike=alike
+            )
+        moved = np.abs(np.log([model.tail / old.tail, math.sqrt(model.entry / old.entry)])).max()
+        if moved > _DRIFT or model.alike != old.alike:
+            self._model = model
             for number in range(len(self._buckets)):
                 self._update(number)
 
-    def _load(self) -> float:
-        k, count = self._hints.k, len(self._buckets)
-        large = sum(size**2 > max(self._surveyed.entry / 100, self._visible) for size in self.found.values())
-        if large == k:
-            return _BEYOND_HINT / count
-        return max(self._surveyed.load, min((k or 0) / count, 1.0))
+    def _large_sizes(self) -> Array:
+        sizes = np.abs(list(self.found.values()))
+        return sizes[sizes**2 > max(self._surveyed.entry / 100, self._visible)]
+
+    def _tilted_losses(self) -> Array:
+        """The losses, with the doubtful buckets' scaled to the number of entries that the hint leaves."""
+        hidden = None if self._hints.k is None else self._hints.k - len(self._large_sizes())
+        if hidden is None or hidden < 0:
+            return self._losses
+        chances = np.array([belief.chances.sum() for belief in self._beliefs])
+        borne_out = (1 - hidden / (self._hints.k or 1)) ** 4
+        tilt = min((hidden + _BEYOND_HINT) / max(chances.sum(), ROUNDING), 1 + _MOST_TILT * borne_out)
+        return self._losses * tilt / (1 + (tilt - 1) * chances)
 
     def _loss(self, number: int) -> float:
         bucket, belief = self._buckets[number], self._beliefs[number]
@@ -185,7 +212,7 @@ class _Search:
         shares = energies / self._allowance
         # An entry that is plain to see is worth finding, whatever ε allows.
         plain = belief.sizes**2 > 2 * STANDS_OUT**2 * (self._model.tail * bucket.length + self._model.noise)
-        return float((belief.chances * np.minimum(shares + _RUIN * shares**4 + plain, _RUIN)).sum())
+        return float((belief.chances * np.minimum(2 * shares + _RUIN * shares**4 + plain, _RUIN)).sum())
 
     @property
     def _allowance(self) -> float:
