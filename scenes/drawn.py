@@ -6,7 +6,7 @@ from scenes.limits import Array
 
 _STAR_BLUR = 1.0  # pixels: a telescope that samples its own blur well
 _SMALLEST_STAR_BLUR = 0.6  # so that stars stay apart on a 16×16 matrix
-_NEBULA_PEAK = 0.35
+_NEBULA_PEAK = 0.5
 
 
 def flat(shape: tuple[int, ...], seed: int) -> Array:
@@ -42,7 +42,7 @@ def nebula(shape: tuple[int, ...], seed: int) -> Array:
     for tint in ([1.0, 0.35, 0.45], [0.2, 0.65, 1.0]):
         wisps = np.fft.irfft2(np.fft.rfft2(random.normal(size=shape)) / (2 + cycles) ** 2, shape)
         wisps = (wisps - wisps.mean()) / (wisps.std() or 1)
-        cloud += np.exp(0.6 * wisps - 2 * (down**2 + across**2))[..., None] * tint
+        cloud += np.exp(0.4 * wisps - 2 * (down**2 + across**2))[..., None] * tint
     return np.minimum(stars(shape, seed) + _NEBULA_PEAK * cloud / cloud.max(), 1)
 
 

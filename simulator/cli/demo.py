@@ -29,7 +29,7 @@ def demo(out: Path) -> None:
     from devices import SimulatedCamera
     from scenes import load_scene
     from simulator.acquisition import scan
-    from simulator.cli.progress import ScanProgress, progress_bar
+    from simulator.cli.progress import Bars, ScanProgress
     from simulator.figures.comparison import Take, write_comparison
     from simulator.figures.frame_log import FrameLog
     from simulator.outputs import checked_folder
@@ -39,18 +39,18 @@ def demo(out: Path) -> None:
     numbers = (Column(name, justify="right") for name in ("budget", "exposures", "rounds", "time", "PSNR"))
     table = Table("scene", "scan", "method", *numbers, box=None)
     rows = []
-    with progress_bar() as bar:
+    with Bars() as bars:
         for name, budget in _BUDGETS.items():
             scene, takes = load_scene(name), []
             for kind, method in _METHODS.items():
                 log = FrameLog()
-                watchers = [log, ScanProgress(bar, f"{name}, {method}")]
+                watchers = [log, ScanProgress(bars, f"{name}, {method}")]
                 result = scan(SimulatedCamera(scene, _RIG), method, {}, budget=budget, watchers=watchers)
                 takes.append(Take(f"{kind.capitalize()} ({method})", result, log.shown()))
                 cost, score = result.cost, psnr(result.image, scene)
                 spent = f"{cost.exposures:,}", str(cost.rounds), f"{cost.seconds:.2f} s"
                 table.add_row(name, kind, method, budget, *spent, f"{score:.1f} dB")
-            rows.append((scene, budget, *takes))
+            rows.append((scene, budget, takes))
     write_comparison(figure, rows)
     Console(highlight=False).print(table)
     click.echo(f"\nTime is on the clock of the simulated {_RIG} rig. Wrote {figure}.")

@@ -1,16 +1,10 @@
 """Progress bars, on standard error."""
 
 from collections.abc import Sequence
+from typing import Any
 
+from rich import progress
 from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    MofNCompleteColumn,
-    Progress,
-    TextColumn,
-    TimeElapsedColumn,
-    TimeRemainingColumn,
-)
 
 from devices.arrays import Array
 from devices.frames import Frames
@@ -18,44 +12,51 @@ from simulator.engine.engine import Engine
 from simulator.engine.hooks import Watcher
 
 
-class _Bars(Progress):
+class Bars(progress.Progress):
+    """Bars for a `with` block. The newest may have a word beside it that says what goes on."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(30),
+            progress.MofNCompleteColumn(),
+            progress.TimeRemainingColumn(elapsed_when_finished=True),
+            progress.TextColumn("{task.fields[doing]}"),
+            console=Console(stderr=True),
+            redirect_stdout=False,
+            refresh_per_second=4,
+        )
+
+    def begin(self, label: str, **counts: Any) -> progress.TaskID:
+        self._fall_silent()
+        return self.add_task(label, doing="", **counts)
+
     def stop(self) -> None:
-        if self.tasks:  # rich ends with an empty line, which would stand in front of an error message
-            super().stop()
-        else:
-            self.live.stop()
+        self._fall_silent()
+        self.live.stop()  # rich's own stop adds an empty line, which would stand in front of an error
 
-
-def progress_bar() -> Progress:
-    """Bars to use in a `with` block."""
-    return _Bars(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-        TimeRemainingColumn(),
-        console=Console(stderr=True),
-        redirect_stdout=False,
-        refresh_per_second=4,
-    )
+    def _fall_silent(self) -> None:
+        for task in self.task_ids:
+            self.update(task, doing="")
 
 
 class ScanProgress(Watcher):
     """Counts a scan's exposures against its budget or, with none, against those asked for so far."""
 
-    def __init__(self, bar: Progress, label: str) -> None:
-        self._bar = bar
+    def __init__(self, bars: Bars, label: str) -> None:
+        self._bars = bars
         self._label = label
-        self._task = None
+        self._asked = 0
 
     def scan_began(self, engine: Engine) -> None:
         self._engine = engine
 
     def round_began(self, batches: Sequence[Frames]) -> None:
-        total = self._engine.budget or self._engine.cost.exposures + sum(map(len, batches))
-        if self._task is None:
-            self._task = self._bar.add_task(self._label, total=total)
-        self._bar.update(self._task, total=total)
+        if not self._asked:  # not before, so that a mistake in the options gets no bar
+            self._task = self._bars.begin(self._label)
+        self._asked += sum(map(len, batches))
+        self._bars.update(self._task, total=self._engine.budget or self._asked, doing="")
 
     def readings_arrived(self, readings: Array) -> None:
-        self._bar.advance(self._task, len(readings))
+        taken = self._engine.cost.exposures
+        self._bars.update(self._task, completed=taken, doing="thinking" if taken >= self._asked else "")

@@ -1,6 +1,8 @@
 """`monopixel run`."""
 
-from contextlib import ExitStack
+import sys
+import time
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from simulator.cli.device_options import device_options
 from simulator.cli.size import Size
 
 _METHOD_OPTIONS = ("k", "epsilon", "p", "basis", "order", "rounds", "solver")
+_TOO_QUICK_SECONDS = 15  # a simulated scan shorter than this is shown again, slowly, in the live window
 
 
 @click.command()
@@ -57,7 +60,7 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
     only the truth to score the picture against.
     """
     from simulator.acquisition import scan
-    from simulator.cli.progress import ScanProgress, progress_bar
+    from simulator.cli.progress import Bars, ScanProgress
     from simulator.cli.subject import Subject, results_folder
     from simulator.cli.summary import as_object, in_words
     from simulator.engine.hooks import Watcher
@@ -68,6 +71,7 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
     from simulator.live.viewfinder import Viewfinder
 
     options = {name: flags[name] for name in _METHOD_OPTIONS if flags[name] is not None}
+    settings = {name: flags[name] for name in ("budget", "seed", "repeats")}
     out = results_folder(out, flags)
     subject = Subject.from_flags(flags, out if flags["resume"] else None)
     log = FrameLog()
@@ -80,26 +84,32 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
             film.write(result)
 
     def stopped(result: Result) -> None:
-        bar.stop()
+        bars.stop()
         if out:
             click.echo(f"{out} has the picture so far. Add --resume to go on.", err=True)
         keep(result)
 
-    with ExitStack() as lasting:
-        window = lasting.enter_context(Viewfinder(subject.title)) if live else None
-        with subject.camera() as camera, progress_bar() as bar:
+    def scan_again(watcher: Watcher) -> None:
+        scan(subject.camera(), subject.method, options, **settings, watchers=[watcher])
+
+    with Viewfinder(subject.title) if live else nullcontext() as window:
+        began = time.perf_counter()
+        with subject.camera() as camera, Bars() as bars:
             truth = subject.truth(camera)
-            watchers: list[Watcher | None] = [log, ScanProgress(bar, "exposures"), film, window]
+            watchers: list[Watcher | None] = [log, ScanProgress(bars, "exposures"), film, window]
             result = scan(
                 camera,
                 flags["method"],
                 options,
-                **{name: flags[name] for name in ("budget", "seed", "repeats", "resume", "force")},
+                **settings,
                 out=out,
+                resume=flags["resume"],
+                force=flags["force"],
                 watchers=[watcher for watcher in watchers if watcher],
                 on_stop=stopped,
                 extras=subject.extras(),
             )
+        too_quick = time.perf_counter() - began < _TOO_QUICK_SECONDS
         if window:
             window.show_result(result)
         keep(result)
@@ -107,7 +117,10 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
             click.echo(as_object(result, subject.method, truth))
         else:
             click.echo(in_words(result, subject.title, truth))
-            click.echo(f"Wrote {out}." if out else "Add --out DIR to keep the picture and a report.")
-        if window and click.get_text_stream("stdin").isatty():
+            click.echo(f"Saved in {out}" if out else "Add --out DIR to keep the picture and a report.")
+        if window and sys.stdin and sys.stdin.isatty():
             click.echo("Close the window to finish.", err=True)
-            window.wait_until_closed()
+            with suppress(KeyboardInterrupt):
+                if too_quick and not (subject.device or flags["resume"]):
+                    window.replay(scan_again)
+                window.wait_until_closed()

@@ -23,7 +23,7 @@ def sweep(study: Path, out: Path | None, workers: int | None, scheduler: str | N
 
     Runs every combination that STUDY.toml lists. Trials that are already finished in --out are skipped.
     """
-    from simulator.cli.progress import progress_bar
+    from simulator.cli.progress import Bars
     from simulator.studies.cluster import on_cluster
     from simulator.studies.cores import on_cores
     from simulator.studies.ledger import Ledger
@@ -34,13 +34,13 @@ def sweep(study: Path, out: Path | None, workers: int | None, scheduler: str | N
         raise ValueError("--workers counts local processes, so it doesn't go with --scheduler.")
     trials = read_study(study)
     out = out or Path(study.stem)
-    with Ledger(out, trials) as ledger, progress_bar() as bar:
+    with Ledger(out, trials) as ledger, Bars() as bars:
         waiting = ledger.waiting()
-        task = bar.add_task("trials", total=len(trials), completed=len(trials) - len(waiting))
+        task = bars.begin("trials", total=len(trials), completed=len(trials) - len(waiting))
         with closing(on_cluster(waiting, scheduler) if scheduler else on_cores(waiting, workers)) as outcomes:
             for trial, outcome in outcomes:
                 ledger.record(trial, outcome)
-                bar.advance(task)
+                bars.advance(task)
     failures = [outcome.error for _, outcome in ledger.finished() if outcome.error]
     if len(failures) == len(trials):
         raise ValueError(f"Every trial failed; {ledger.table} has the reasons. The first: {failures[0]}")

@@ -19,11 +19,11 @@ class Take(NamedTuple):
     frames: Sequence[Frames]
 
 
-def write_comparison(path: Path, rows: Sequence[tuple[Array, str, Take, Take]]) -> None:
-    """One row for each (scene, budget, fixed take, adaptive take)."""
+def write_comparison(path: Path, rows: Sequence[tuple[Array, str, Sequence[Take]]]) -> None:
+    """One row for each scene, its budget, and its two takes: fixed, then adaptive."""
     with panels.figure_in(path, inches=(11, 0.45 + 3.0 * len(rows))) as figure:
         figure.suptitle("The same budget, spent where the scene needs it", size=14, weight="bold")
-        for row, (scene, budget, fixed, adaptive) in zip(figure.subplots(len(rows), 4), rows, strict=True):
+        for row, (scene, budget, (fixed, adaptive)) in zip(figure.subplots(len(rows), 4), rows, strict=True):
             limits = white_range(scene)
             panels.draw_picture(row[0], scene, limits)
             row[0].set_title(f"Scene, {scene.size:,} pixels")

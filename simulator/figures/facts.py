@@ -8,12 +8,14 @@ from simulator.scores import EXACT_PSNR, psnr, ssim
 def facts(result: Result, scene: Array | None) -> dict[str, str]:
     """Names and values, leaving out what this scan doesn't have."""
     cost = result.cost
+    channels_at_once = max(1, len(result.measurements) // max(1, cost.queries))  # several in a spectrometer
+    share = cost.exposures * channels_at_once / result.image.size
     told = {
         "size": "×".join(map(str, result.image.shape)),
-        "exposures": f"{cost.exposures:,} ({_percent(cost.exposures / result.image.size)} of a raster scan)",
+        "exposures": f"{cost.exposures:,} ({_percent(share)} of a raster scan)",
         "queries": f"{cost.queries:,}",
         "rounds": f"{cost.rounds:,}",
-        "ended": "by itself" if result.complete else "early, with the best picture so far",
+        "complete": "yes" if result.complete else "no: the best picture so far",
         "camera time": cost.seconds and _duration(cost.seconds),
         "thinking": cost.thinking and _duration(cost.thinking),
         "sent": cost.bytes and _amount(cost.bytes),

@@ -25,6 +25,8 @@ _STYLE = {
     "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "figure.constrained_layout.w_pad": 0.07,
+    "figure.constrained_layout.h_pad": 0.06,
     "legend.frameon": False,
     "text.parse_math": False,  # a $ in a user's file name is a dollar sign
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
@@ -62,7 +64,7 @@ def draw_picture(axes: Axes, image: Array, limits: tuple[float, float]) -> None:
 
 def draw_amounts(axes: Axes, amounts: Array, colours: str, norm: Normalize) -> Any:
     """A map of amounts that are never negative. Returns what a colour bar needs."""
-    return _draw_pixels(axes, np.maximum(_brightest(amounts), norm.vmin), cmap=colours, norm=norm)
+    return _draw_pixels(axes, np.maximum(_brightest(amounts), norm.vmin or 0), cmap=colours, norm=norm)
 
 
 def spending_scale(*maps: Array) -> Normalize:
@@ -85,7 +87,7 @@ def _brightest(image: Array) -> Array:
     step = -(-max(image.shape[:2]) // _PANEL_PIXELS)
     if step == 1:
         return image
-    if np.median(np.abs(image)) > np.abs(image).max() / _WIDEST_LINEAR_RANGE:
+    if np.abs(image).mean() > np.abs(image).max() / _WIDEST_LINEAR_RANGE:
         return image[::step, ::step]
     for axis in (0, 1):
         image = np.maximum.reduceat(image, np.arange(0, image.shape[axis], step), axis=axis)

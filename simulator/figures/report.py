@@ -1,5 +1,6 @@
 """report.png: one scan on one page."""
 
+import itertools
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from devices.arrays import Array
 from devices.frames import Frames
+from devices.queries.flat import Flat
 from simulator.engine.result import Result
 from simulator.figures import panels
 from simulator.figures.facts import facts
@@ -48,13 +50,13 @@ def write_report(
     in_channels = result.measurements.channels is not None and not signal
     notes = [line for note in result.notes for line in textwrap.wrap(note, 170)]
     side = _WIDTH / (3 if scene is None else 4) * min(1, shape[0] / shape[-1])
-    heights = [4.2 if signal else side + 0.75, *[2.1] * in_channels, 2.0]
+    heights = [4.2 if signal else side + 0.85, *[2.1] * in_channels, 2.0]
     with panels.figure_in(path, inches=(_WIDTH, sum(heights) + 0.4 + 0.17 * len(notes))) as figure:
         figure.suptitle(textwrap.shorten(title, 120), x=0.008, ha="left", size=13, weight="bold")
-        rows = figure.subfigures(len(heights), height_ratios=heights)
+        rows = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
         (_draw_signals if signal else _draw_pictures)(rows[0], result.image, scene, spent)
         if in_channels:
-            _draw_channels(rows[1], result.image, scene)
+            _draw_channels(rows[1], result.image, scene, batches)
         samples, cost = rows[-1].subfigures(1, 2, width_ratios=[2.6, 1])
         _draw_frames(samples, batches, "pattern" if frames is None else "exposure")
         _draw_facts(cost.subplots(), facts(result, scene))
@@ -98,7 +100,7 @@ def _draw_signals(row: SubFigure, image: Array, scene: Array | None, spent: Arra
     row.align_ylabels()
 
 
-def _draw_channels(row: SubFigure, image: Array, scene: Array | None) -> None:
+def _draw_channels(row: SubFigure, image: Array, scene: Array | None, batches: Sequence[Frames]) -> None:
     count = image.shape[-1]
     chosen = np.unique(np.linspace(0, count - 1, _SAMPLE_CHANNELS).round().astype(int))
     *singles, spectrum = row.subplots(1, len(chosen) + 1, width_ratios=[*[1] * len(chosen), 2])
@@ -106,6 +108,9 @@ def _draw_channels(row: SubFigure, image: Array, scene: Array | None) -> None:
     for axes, channel in zip(singles, chosen, strict=True):
         panels.draw_picture(axes, image[..., channel], limits)
         axes.set_title(("Red", "Green", "Blue")[channel] if count == 3 else f"Channel {channel}")
+        if any(frames.channel for frames in batches):  # a spectrometer's exposures serve every channel
+            share = sum(len(frames) for frames in batches if frames.channel == channel)
+            axes.set_xlabel(f"{share:,} exposures", color=panels.MUTED)
     brightest = np.unravel_index((image if scene is None else scene).sum(axis=-1).argmax(), image.shape[:2])
     for name, colour, spectrum_of in (
         ("mean", panels.COLOURS[1], lambda cube: cube.mean(axis=(0, 1))),
@@ -122,8 +127,10 @@ def _draw_channels(row: SubFigure, image: Array, scene: Array | None) -> None:
 def _draw_frames(area: SubFigure, batches: Sequence[Frames], word: str) -> None:
     if not (total := sum(map(len, batches))):
         return
-    # Closer together at the start, where a scan changes fastest, but past the calibration.
-    numbers = np.unique((np.linspace(0.15, 1, _SAMPLE_FRAMES) ** 2 * (total - 1)).round().astype(int))
+    calibration = itertools.takewhile(lambda frames: isinstance(frames.queries, Flat), batches)
+    first = min(sum(map(len, calibration)), total - 1)
+    places = np.linspace(0.1, 1, _SAMPLE_FRAMES) ** 2  # closer together early, where a scan changes fastest
+    numbers = first + np.unique((places * (total - 1 - first)).round().astype(int))
     for axes, number in zip(area.subplots(1, len(numbers), squeeze=False)[0], numbers, strict=True):
         frame = frame_at(batches, number)
         limits = (min(frame.min(), 0), frame.max() if frame.max() > 0 else 1)
@@ -135,6 +142,7 @@ def _draw_frames(area: SubFigure, batches: Sequence[Frames], word: str) -> None:
 
 def _draw_facts(axes: Axes, told: dict[str, str]) -> None:
     axes.set_axis_off()
-    place = {"va": "center", "linespacing": 1.35, "in_layout": False}
-    axes.text(0.27, 0.5, "\n".join(told), ha="right", color=panels.MUTED, **place)
-    axes.text(0.31, 0.5, "\n".join(told.values()), **place)
+    for line, (name, value) in enumerate(told.items()):
+        height = 0.48 + (len(told) / 2 - 0.5 - line) * 0.093
+        axes.text(0.27, height, name, ha="right", color=panels.MUTED, in_layout=False)
+        axes.text(0.31, height, value, in_layout=False)

@@ -1,5 +1,7 @@
 """A moment of a scan, small enough to hand to another process."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +11,10 @@ from simulator.engine.engine import Engine
 from simulator.figures.frame_log import FrameLog, frame_at
 from simulator.figures.shading import displayed, white_range
 
-RECENT_READINGS = 200
+MOMENT_SECONDS = 0.2
+_RECENT_READINGS = 200
+# A picture improves with the logarithm of the exposures, so moments that grow by a ratio have an even pace.
+_GROWTH = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +47,8 @@ class Snapshots(FrameLog):
     def snapshot(self, picture: Array, *, without: int = 0, finished: bool = False) -> Snapshot:
         """The scan as it stands, or as it stood before the last `without` readings of the latest stretch."""
         exposures = self.exposures - without
-        recent = np.concatenate(self._stretches[-RECENT_READINGS:])
-        recent = recent[: len(recent) - without][-RECENT_READINGS:]
+        recent = np.concatenate(self._stretches[-_RECENT_READINGS:])
+        recent = recent[: len(recent) - without][-_RECENT_READINGS:]
         frame = frame_at(self.shown(), exposures - 1)
         return Snapshot(
             _shades(frame, (min(frame.min(), 0), max(frame.max(), 1))),
@@ -54,6 +59,23 @@ class Snapshots(FrameLog):
             self.engine.cost.rounds,
             finished,
         )
+
+
+class Moments(Snapshots):
+    """Hands over a snapshot each time the exposures have grown by 15%. The scan waits for its picture."""
+
+    def __init__(self, receive: Callable[[Snapshot], None]) -> None:
+        super().__init__()
+        self._receive = receive
+        self._due = 1
+
+    def readings_arrived(self, readings: Array) -> None:
+        super().readings_arrived(readings)
+        if not self.engine.cost.rounds:  # calibration shows nothing of the scene
+            self._due = self.exposures + 1
+        while (later := self.exposures - self._due) >= 0:
+            self._receive(self.snapshot(self.engine.preview(later), without=later))
+            self._due = math.ceil(self._due * _GROWTH)
 
 
 def _shades(image: Array, limits: tuple[float, float]) -> Array:

@@ -1,24 +1,28 @@
 """--live: feeds snapshots to a window without holding up the scan.
 
 The window has a process of its own, since macOS wants windows on a main thread and the scan has this one.
-The scan's thread only notes what it showed and read. A second thread makes the snapshots.
+The scan's thread only notes what it showed and read. A second thread makes and sends the snapshots.
 """
 
 import contextlib
 import importlib.util
-import multiprocessing
 import threading
 import time
+from collections.abc import Callable
 from typing import Self
 
+import numpy as np
+
+from simulator.engine.hooks import Watcher
 from simulator.engine.result import Result
-from simulator.live.snapshots import Snapshot, Snapshots
+from simulator.live.snapshots import MOMENT_SECONDS, Moments, Snapshot, Snapshots
 from simulator.live.window import show_window
+from simulator.processes import Child
 
 _REFRESH_SECONDS = 0.1
 # Solving for the picture competes with the scan for Python's lock, so it gets this share of the time at most.
 _SOLVING_SHARE = 0.05
-_PATIENCE_SECONDS = 60
+_OPENING_SECONDS = 60
 
 
 class Viewfinder(Snapshots):
@@ -28,59 +32,63 @@ class Viewfinder(Snapshots):
         if not importlib.util.find_spec("pygame"):
             raise ValueError("--live needs pygame-ce: pip install pygame-ce. Or film the scan with --movie.")
         super().__init__()
-        processes = multiprocessing.get_context("spawn")
-        self._link, self._far_end = processes.Pipe()
-        self._window = processes.Process(target=show_window, args=(self._far_end, title), daemon=True)
+        self._title = title
         self._feeder = threading.Thread(target=self._feed, daemon=True)
         self._over = threading.Event()
+        self._ending: Snapshot | None = None
 
     def __enter__(self) -> Self:
-        self._window.start()
-        self._far_end.close()
+        self._window = Child(show_window, self._title)
         problem = "it didn't start"
         with contextlib.suppress(EOFError, OSError):
-            if self._link.poll(_PATIENCE_SECONDS):
-                problem = self._link.recv()
+            if self._window.link.poll(_OPENING_SECONDS):
+                problem = self._window.link.recv()
         if problem:
-            self.__exit__()
+            self._window.stop()
             raise ValueError(f"--live can't open a window: {problem}. Film the scan with --movie instead.")
         self._feeder.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._over.set()
-        self._window.kill()
-        self._window.join()
-        if self._feeder.is_alive():
-            self._feeder.join()
-        self._link.close()
+        self._window.stop()
+        self._feeder.join()
 
     def show_result(self, result: Result) -> None:
+        self._ending = self.snapshot(result.image, finished=True) if self.exposures else None
         self._over.set()
-        self._feeder.join(_PATIENCE_SECONDS)
-        if self.exposures and not self._feeder.is_alive():
-            self._send(self.snapshot(result.image, finished=True))
+
+    def replay(self, scan_again: Callable[[Watcher], object]) -> None:
+        """After `show_result`, show the same scan at the pace of a movie. For one too quick to follow."""
+
+        def show(snapshot: Snapshot) -> None:
+            self._window.link.send(snapshot)
+            time.sleep(MOMENT_SECONDS)
+
+        self._feeder.join()
+        with contextlib.suppress(OSError):  # the window was closed
+            scan_again(Moments(show))
+            self._window.link.send(self._ending)
 
     def wait_until_closed(self) -> None:
-        with contextlib.suppress(KeyboardInterrupt):
-            self._window.join()
+        self._window.process.join()
 
     def _feed(self) -> None:
-        picture, sent, solved, solve_after = None, 0, 0, 0.0
-        while not self._over.wait(_REFRESH_SECONDS):
-            exposures, now = self.exposures, time.perf_counter()
-            if exposures > solved and now >= solve_after:
-                picture, solved, sent = self.engine.preview(), exposures, 0
-                solve_after = now + (time.perf_counter() - now) / _SOLVING_SHARE
-            if picture is not None and exposures > sent:
-                if not self._send(self.snapshot(picture)):
-                    return
-                sent = exposures
+        with contextlib.suppress(OSError):  # the window was closed
+            self._follow()
+            self._window.link.send(self._ending)
 
-    def _send(self, snapshot: Snapshot) -> bool:
-        """Whether the window is still there."""
-        try:
-            self._link.send(snapshot)
-        except OSError:
-            return False
-        return True
+    def _follow(self) -> None:
+        picture, solved, solve_after = None, 0, 0.0
+        while not self._over.wait(_REFRESH_SECONDS):
+            if not (exposures := self.exposures):
+                continue
+            if picture is None:
+                picture = np.zeros(self.engine.description.image_shape)
+            elif exposures > solved and (now := time.perf_counter()) >= solve_after:
+                began = time.thread_time()
+                picture = self.engine.preview()
+                if solved:  # the first picture also loads the solver, as the scan would have to
+                    solve_after = now + (time.thread_time() - began) / _SOLVING_SHARE
+                solved = exposures
+            self._window.link.send(self.snapshot(picture))

@@ -1,7 +1,6 @@
 """The live window's own process."""
 
 import os
-import signal
 from typing import Any
 
 from simulator.live.view import SIZE, draw_view
@@ -13,7 +12,6 @@ _SCREENLESS_DRIVERS = ("dummy", "offscreen")
 
 def show_window(link: Any, title: str) -> None:
     """Tell `link` what went wrong, or "" once the window is open. Then draw the snapshots that it sends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the scan
     os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"  # its greeting would spoil --json
     import pygame
 
@@ -26,17 +24,12 @@ def show_window(link: Any, title: str) -> None:
     except pygame.error as error:
         link.send(str(error))
         return
+    link.send("")
     snapshot, fresh = None, True
-    try:
-        link.send("")
-        while not any(event.type == pygame.QUIT for event in pygame.event.get()):
-            if fresh:
-                screen.blit(pygame.image.frombytes(draw_view(title, snapshot).tobytes(), SIZE, "RGB"))
-            pygame.display.flip()
-            fresh = link.poll(_EVENT_SECONDS)
-            while link.poll():
-                snapshot = link.recv()
-    except (EOFError, OSError):
-        pass  # the scan's process has gone
-    finally:
-        pygame.quit()
+    while not any(event.type == pygame.QUIT for event in pygame.event.get()):
+        if fresh:
+            screen.blit(pygame.image.frombytes(draw_view(title, snapshot).tobytes(), SIZE, "RGB"))
+        pygame.display.flip()
+        fresh = link.poll(_EVENT_SECONDS)
+        while link.poll():
+            snapshot = link.recv()

@@ -56,5 +56,5 @@ def _outcomes(client: Any, trials: Sequence[Trial]) -> Generator[tuple[Trial, Ou
         for future in finishing.next_batch() if sent else ():
             if future.status not in ("finished", "error"):
                 raise CancelledError
-            error = future.exception()
-            yield sent.pop(future), Outcome.failure(error) if error else future.result()
+            fault = future.exception()
+            yield sent.pop(future), Outcome.failure(fault) if fault else future.result()

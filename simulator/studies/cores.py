@@ -1,37 +1,21 @@
-"""Runs trials in worker processes on this machine."""
+"""Runs trials in worker processes on this machine.
+
+Each worker has one trial at a time, so its death costs that trial alone. In the standard library's pools, one
+death breaks or hangs the whole pool.
+"""
 
 import contextlib
-import multiprocessing
 import os
-import signal
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from multiprocessing.connection import wait
 from typing import Any
 
+from simulator.processes import Child
 from simulator.studies.trial import Job, Outcome, Trial, perform
 
 _ATTEMPTS = 3
 _MOST_WORKERS = 60  # Windows can wait on no more pipes at once
-
-
-class _Worker:
-    """One process with one trial at a time, so that its death is known to be that trial's alone.
-
-    The standard pools can't say that: one death breaks or hangs the whole pool.
-    """
-
-    def __init__(self) -> None:
-        processes = multiprocessing.get_context("spawn")
-        self.link, far_end = processes.Pipe()
-        self._process = processes.Process(target=_serve, args=(far_end,), daemon=True)
-        self._process.start()
-        far_end.close()
-
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.join()
-        self.link.close()
 
 
 def on_cores(trials: Sequence[Trial], workers: int | None) -> Generator[tuple[Trial, Outcome]]:
@@ -39,8 +23,8 @@ def on_cores(trials: Sequence[Trial], workers: int | None) -> Generator[tuple[Tr
     waiting = deque(trials)
     deaths: Counter[str] = Counter()
     count = min(workers or _usable_cores(), _MOST_WORKERS, len(trials))
-    idle = [_Worker() for _ in range(count)]
-    busy: dict[Any, tuple[_Worker, Trial]] = {}
+    idle = [Child(_work) for _ in range(count)]
+    busy: dict[Any, tuple[Child, Trial]] = {}
     try:
         while waiting or busy:
             while waiting and idle:
@@ -61,7 +45,7 @@ def on_cores(trials: Sequence[Trial], workers: int | None) -> Generator[tuple[Tr
                     outcome = worker.link.recv()
                 except (EOFError, OSError):
                     worker.stop()
-                    idle[-1] = _Worker()
+                    idle[-1] = Child(_work)
                     deaths[trial.key] += 1
                     if deaths[trial.key] < _ATTEMPTS:
                         waiting.appendleft(trial)
@@ -77,8 +61,6 @@ def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _serve(link: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends its workers
-    with contextlib.suppress(EOFError, OSError):
-        while True:
-            link.send(perform(link.recv()))
+def _work(link: Any) -> None:
+    while True:
+        link.send(perform(link.recv()))

@@ -14,6 +14,12 @@ Curves = dict[str, list[tuple[float, float, float, float]]]
 
 _Finished = Sequence[tuple[Trial, Outcome]]
 _SCORES = {"psnr": "PSNR (dB)", "ssim": "SSIM", "exposures": "exposures"}
+_ACROSS = {
+    "budget": "budget (% of a raster scan)",
+    "size": "pixels",
+    "noise": "noise (share of all on)",
+    "method": "",
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ def plots_of(finished: _Finished) -> Iterator[Plot]:
     """One plot for each score and each swept number: the budget, the size, a figure of the rig."""
     done = [(trial, outcome) for trial, outcome in finished if not outcome.error]
     figures = dict.fromkeys(name for trial, _ in done for name in trial.figures)
-    candidates = {"budget": [trial.budget for trial, _ in done], "size": [trial.size for trial, _ in done]}
+    candidates = {name: [getattr(trial, name) for trial, _ in done] for name in ("budget", "size")}
     for name in figures:
         values = [getattr(trial.rig, name) for trial, _ in done if name in trial.figures]
         if all(type(value) in (int, float) for value in values):
@@ -65,14 +71,8 @@ def _plot(done: _Finished, score: str, setting: str) -> Plot:
     caption = "; ".join(text for name, text in words[0].items() if name not in varying)
     if (most := max(map(len, groups.values()))) > 1:
         caption += f"; mean and range over {most} seeds"
-    across = {
-        "budget": "budget (% of a raster scan)" if shares else "exposures",
-        "size": "pixels",
-        "method": "",
-    }
-    return Plot(
-        f"{score}-by-{setting}", _SCORES[score], across.get(setting, setting), caption.strip("; "), panels
-    )
+    across = "exposures" if setting == "budget" and not shares else _ACROSS.get(setting, setting)
+    return Plot(f"{score}-by-{setting}", _SCORES[score], across, caption.strip("; "), panels)
 
 
 def _swept_value(trial: Trial, outcome: Outcome, setting: str, shares: bool) -> float:

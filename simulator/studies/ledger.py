@@ -84,15 +84,8 @@ class Ledger:
     def _write_table(self) -> None:
         options = dict.fromkeys(name for trial in self._trials for name in trial.options)
         figures = dict.fromkeys(name for trial in self._trials for name in trial.figures)
-        settings = [
-            "scene",
-            "size",
-            "method",
-            *(f"option_{name}" for name in options),
-            "budget",
-            "rig",
-            *figures,
-        ]
+        option_columns = [f"{name}_option" if name in _NUMBERS else name for name in options]
+        settings = ["scene", "size", "method", *option_columns, "budget", "rig", *figures]
         text = io.StringIO()
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow([*settings, "seed", "repeats", "spectrometer", *_NUMBERS, "error"])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from simulator.figures import panels
@@ -36,12 +37,13 @@ def _write_page(folder: Path, name: str, plot: Plot, titles: list[str]) -> None:
     columns = math.ceil(len(titles) / rows)
     methods = list(dict.fromkeys(method for curves in plot.panels.values() for method in curves))
     width = max(2.6 * columns, 4.2)
-    beside = max(1, min(len(methods), int(width / (0.6 + 0.07 * max(map(len, methods))))))
+    entries = [0.6 + 0.065 * len(method) for method in methods]  # inches of legend
+    beside = len(methods) if sum(entries) <= width else max(1, int(width / max(entries)))
     height = (2.5 if columns > 1 else 3.0) * rows + 0.3 + 0.2 * math.ceil(len(methods) / beside)
     with panels.figure_in(
         folder / f"{name}.png", folder / f"{name}.pdf", inches=(width, height), dpi=200
     ) as figure:
-        lines = {}
+        lines: dict[str, Line2D] = {}
         for index, title in enumerate(titles):
             axes = figure.add_subplot(rows, columns, index + 1)
             lines |= _draw_curves(axes, plot.panels[title], methods, plot)
@@ -54,8 +56,8 @@ def _write_page(folder: Path, name: str, plot: Plot, titles: list[str]) -> None:
         figure.supxlabel(plot.caption, size=7.5, color=panels.MUTED, wrap=True)
 
 
-def _draw_curves(axes: Axes, curves: Curves, methods: list[str], plot: Plot) -> dict[str, object]:
-    lines: dict[str, object] = {}
+def _draw_curves(axes: Axes, curves: Curves, methods: list[str], plot: Plot) -> dict[str, Line2D]:
+    lines: dict[str, Line2D] = {}
     styles = zip(methods, itertools.cycle(panels.COLOURS), itertools.cycle(_MARKERS))
     for place, (method, colour, marker) in enumerate(styles):
         if method not in curves:

@@ -70,7 +70,7 @@ def _checked_keys(table: Table) -> _Study:
 def _trials(study: _Study, folder: Path) -> list[Trial]:
     rigs = [entry if isinstance(entry, dict) else {"base": entry} for entry in study.rigs]
     methods = [entry if isinstance(entry, dict) else {"name": entry} for entry in study.methods]
-    count = math.prod(map(len, (study.scenes, study.sizes, study.budgets, study.seeds)))
+    count = len(study.scenes) * len(study.sizes) * len(study.budgets) * len(study.seeds)
     for tables in (rigs, methods):
         count *= sum(math.prod(map(len, _choices(table).values())) for table in tables)
     if count > MAX_TRIALS:
@@ -85,8 +85,8 @@ def _trials(study: _Study, folder: Path) -> list[Trial]:
     )
     shared = study.colour, study.spectrometer, study.repeats
     return [
-        Trial(scene, size, *method, budget, *rig, seed, *shared)
-        for scene, size, rig, method, budget, seed in combinations
+        Trial(scene, size, method, options, budget, rig_name, figures, rig, seed, *shared)
+        for scene, size, (rig_name, figures, rig), (method, options), budget, seed in combinations
     ]
 
 

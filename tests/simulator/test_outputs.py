@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from simulator.outputs import save_picture
+
+
+@pytest.mark.parametrize(
+    ("image", "shades"),
+    [
+        ([[-0.05, 0.4, 1.05]], [[0, 102, 255]]),
+        ([[0, 400, 1000]], [[0, 102, 255]]),
+        ([[0, 4e-9, 1e-8]], [[0, 102, 255]]),
+        ([[-5, -3, 0]], [[0, 102, 255]]),
+        ([0, 0], [[0, 0]]),
+        ([[[1, 0.4, 0]]], [[[255, 102, 0]]]),
+        ([[[0, 0, 0.4, 0.4, 1, 1]]], [[[255, 102, 0]]]),
+        ([[[0.4]]], [[[102, 102, 102]]]),
+    ],
+    ids=["ringing", "counts", "volts", "negative", "black signal", "colour", "spectrum", "one channel"],
+)
+def test_the_array_is_exact_and_the_png_is_visible(tmp_path, image, shades):
+    save_picture(tmp_path, np.array(image, dtype=float))
+    assert np.load(tmp_path / "image.npy").tolist() == image
+    assert np.asarray(Image.open(tmp_path / "image.png")).tolist() == shades

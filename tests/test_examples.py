@@ -1,0 +1,32 @@
+import csv
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from simulator.cli import main
+from simulator.studies.study_file import read_study
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+WORST_ERROR = {"first_picture": 0.12, "own_method": 0.001, "own_rig": 0.1, "own_solver": 0.1}
+
+
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+def test_each_script_is_short_and_gives_a_good_picture(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script))
+    error = float(capsys.readouterr().out.split("relative error")[1].split()[0])
+    assert error < WORST_ERROR[script.stem]
+    assert len(script.read_text(encoding="utf-8").splitlines()) <= 30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("study", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_each_study_runs_at_a_small_size(study, tmp_path):
+    text = re.sub(r"(?m)^sizes = .*", "sizes = [32]", study.read_text(encoding="utf-8"))
+    (small := tmp_path / study.name).write_text(re.sub(r"(?m)^seeds = .*", "", text), encoding="utf-8")
+    main(["sweep", str(small), "--out", str(tmp_path), "--workers", "1"])
+    rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
+    assert [row["error"] for row in rows] == [""] * len(read_study(small))
+    assert list(tmp_path.glob("psnr-by-*.png"))
