@@ -104,7 +104,7 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
         return not any(offsets + errors)
 
     def describe(self, shape: Shape, channels: int | None = None, spectrometer: bool = False) -> Description:
-        """What the engine may know of this rig. Noise in reading units depends on the scene: it's measured."""
+        """What the engine may know of this rig. It measures the noise, which depends on the scene."""
         levels = None if self.levels == "any" else self.levels
         curve = self.grey_curve
         if levels and self.gamma != 1:

@@ -44,7 +44,7 @@ class Link:
         try:
             self._port: serial.SerialBase | None = self._opened()
         except (*_PORT_ERRORS, OverflowError, NotImplementedError) as error:
-            raise DeviceError(_why_not_open(name, error)) from None
+            raise _why_not_open(name, error) from None
 
     def seconds_for(self, size: int) -> float:
         """How long `size` bytes take at the baud rate."""
@@ -115,14 +115,17 @@ class Link:
                 port.close()
 
 
-def _why_not_open(name: str, error: Exception) -> str:
+def _why_not_open(name: str, error: Exception) -> Exception:
     # On Windows, pyserial keeps the system's error only as text.
     code, text = getattr(error, "errno", None), str(error)
     if code == errno.ENOENT or "FileNotFoundError" in text:
         present = ", ".join(sorted(port.device for port in list_ports.comports())) or "none"
-        return f"There is no port {name}. Check the cable and the name. Ports present: {present}."
+        return ValueError(f"There is no port {name}. Check the cable and the name. Ports present: {present}.")
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return f"{name} is in use. Close the program that holds it, such as a serial monitor."
+        return DeviceError(f"{name} is in use. Close the program that holds it, such as a serial monitor.")
     if code == errno.EACCES:
-        return f"You have no permission to open {name}. Join the group that owns it, often dialout."
-    return f"{name} can't be opened as a serial port: {text.rpartition(f'{name}: ')[2].rstrip('.')}."
+        return DeviceError(f"You may not open {name}. Join the group that owns it, often dialout.")
+    reason = text.rpartition(f"{name}: ")[2].rstrip(".")
+    return DeviceError(
+        f"{name} can't be opened as a serial port: {reason}. Check the name and the baud rate."
+    )

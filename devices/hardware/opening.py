@@ -41,7 +41,8 @@ def open_device(
         rig: a rig file from `monopixel calibrate`, for a `device` that is a port.
 
     Raises:
-        DeviceError: if the port doesn't exist or the device doesn't answer.
+        ValueError: if there is no such port.
+        DeviceError: if the port can't be opened, or the device doesn't answer.
     """
     from devices.hardware.link import Link
 

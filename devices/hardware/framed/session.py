@@ -1,8 +1,8 @@
 """The host's side of the framed protocol: each frame is exposed once, in order, whatever the wire does.
 
 The board exposes only the frame whose number it expects, and remembers its last readings. So sending a frame
-again is always safe. On any sign of trouble the host sends a hello. The link keeps bytes in order, so once the
-answer is in, whatever is still unanswered was lost, and goes out again.
+again is always safe. On any sign of trouble the host sends a hello. The link keeps bytes in order, so once
+the answer is in, whatever is still unanswered was lost, and goes out again.
 """
 
 import math
