@@ -7,10 +7,12 @@ from scipy.special import logsumexp
 from scipy.stats import poisson
 
 from devices.arrays import Array
+from devices.queries.flat import Flat
 from devices.queries.stairs import Stairs
 from recovery.plan import Plan, Round, Setup
 from recovery.spots.belief import Model
 from recovery.spots.bucket import Bucket
+from recovery.spots.field import STANDS_OUT
 from recovery.spots.hints import Ending, Hints
 from recovery.spots.sky import ROUNDING
 
@@ -21,51 +23,69 @@ _MOST_LOAD = 0.8
 _LEAST_CONTRAST = 4.0
 # With fewer buckets than this, only exact zeros show the tail.
 _FEWEST_BUCKETS = 16
+# The mean is taken off if that leaves less than this share of the energy.
+_SKY_GAIN = 0.6
 _LOADS = np.geomspace(1 / 2048, 3, 40)
 _TAIL_SHARES = np.concatenate([np.geomspace(ROUNDING**2, 1e-2, 41), np.linspace(0.02, 0.98, 33)])
 
 
 @dataclass(frozen=True, eq=False)
 class Hashed:
-    """The buckets, and the model that their sums suggest."""
+    """What a survey found.
+
+    Attributes:
+        buckets: none if the signal is flat.
+        model: what their sums suggest.
+        total: the sum of the signal.
+        sky: the level that was taken off every pixel: the mean if that outweighs the rest, else zero.
+    """
 
     buckets: list[Bucket]
     model: Model
+    total: float
+    sky: float
 
 
-def survey_buckets(setup: Setup, hints: Hints, seed: int) -> Plan[tuple[Hashed | None, Ending]]:
-    """The buckets of the `Shuffle` of `seed`, or None if no entry shows. Each doubling reads first halves."""
+def survey_buckets(setup: Setup, hints: Hints, seed: int) -> Plan[tuple[Hashed, Ending]]:
+    """The buckets of the `Shuffle` of `seed`. Each doubling reads only the first halves."""
     most = hints.most_cells(setup.pixels)
-    count = min(hints.k or 2, most // 2 or 1)
+    count = int(max(1, min(hints.k or 2, most // 2, setup.remaining() / 4)))
+    (flat,) = yield Round(Flat(setup.shape), preview=lambda known: np.zeros(setup.shape))
+    total = float(flat.values[0])
     edges = np.arange(count + 1) * setup.pixels // count
-    sums = yield from _read(setup, seed, edges[:-1], edges[1:])
+    both = yield from _read(setup, seed, edges[:-1], edges[1:], total)
     readings = np.ones(count)  # how many readings' noise each sum has
     while True:
+        energies = (both**2).mean(axis=0)
+        skylit = energies[1] < _SKY_GAIN * energies[0]
+        sums, sky = both[:, int(skylit)], skylit * total / setup.pixels
         noise = setup.noise**2 * readings.mean()
-        if np.mean(sums**2) <= 2 * noise and (not noise or count >= 4 * _FEWEST_BUCKETS):
-            if (sums**2 <= 16 * setup.noise**2 * readings).all():
-                return None, Ending.DONE
+        quiet = (sums**2 <= (STANDS_OUT * setup.noise) ** 2 * readings + ROUNDING**2 * energies[0]).all()
+        if quiet and (not noise or count >= _FEWEST_BUCKETS):
+            return Hashed([], Model(0, 0, setup.noise**2, 0), total, sky), Ending.DONE
         model, clear = _fitted(sums, setup.pixels / count, noise, setup.noise**2)
         affordable = 2 * count <= setup.remaining()
         if clear or not affordable or 2 * count > most:
             break
         count *= 2
         edges = np.arange(count + 1) * setup.pixels // count
-        firsts = yield from _read(setup, seed, edges[:-1:2], edges[1::2])
-        sums = np.stack([firsts, sums - firsts], axis=1).ravel()
+        firsts = yield from _read(setup, seed, edges[:-1:2], edges[1::2], total)
+        both = np.stack([firsts, both - firsts], axis=1).reshape(count, 2)
         readings = np.stack([np.ones(len(firsts)), readings + 1], axis=1).ravel()
 
     # A noisier sum is taken as a plain reading of smaller weights.
     heights = readings**-0.5 if setup.noise else np.ones(count)
     buckets = list(map(Bucket, edges[:-1], edges[1:], heights, sums * heights))
     ending = Ending.DONE if clear else Ending.NOT_SPARSE if affordable else Ending.OUT_OF_BUDGET
-    return Hashed(buckets, model), ending
+    return Hashed(buckets, model, total, sky), ending
 
 
-def _read(setup: Setup, seed: int, lows: Array, highs: Array) -> Plan[Array]:
+def _read(setup: Setup, seed: int, lows: Array, highs: Array, total: float) -> Plan[Array]:
+    """Each stretch's sum, and beside it the sum with the signal's mean taken off."""
     queries = Stairs(setup.shape, seed, np.arange(len(lows) + 1), lows, highs, np.ones(len(lows)))
-    (answers,) = yield Round(queries, preview=lambda known: np.zeros(setup.shape))
-    return answers.values
+    mean = np.full(setup.shape, total / setup.pixels)
+    (answers,) = yield Round(queries, preview=lambda known: mean)
+    return np.stack([answers.values, answers.values - answers.apply(mean)], axis=1)
 
 
 def _fitted(sums: Array, length: float, noise: float, reading_noise: float) -> tuple[Model, bool]:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from devices.arrays import Array
+from devices.queries.walsh_transform import padded_length
 from recovery.plan import Plan, Preview, Setup
 from recovery.spots.field import Field, cuts_left, halves
 from recovery.spots.reading import affordable, queries_for, read_boxes
@@ -38,13 +40,25 @@ def unresolved(field: Field) -> Array:
 
 
 def by_reading(precision: Callable[[Field], float]) -> Halving:
-    """The plain way to halve: read the first half of each box, with noise of about `precision(boxes)`."""
+    """The plain way to halve: read the first half of each box, with noise of about `precision(boxes)`.
+
+    Where the noise calls for so many exposures that it is free, both halves are read.
+    """
 
     def halve(setup: Setup, boxes: Field, queries: float, preview: Preview) -> Plan[Field]:
-        firsts, _ = halves(boxes.bounds)
-        wanted = queries_for(setup, len(firsts), precision(boxes))
-        sums, variances = yield from read_boxes(setup, firsts, int(min(wanted, queries)), preview)
-        return boxes.halved(sums - boxes.sky.under(firsts), variances, boxes.variances + variances)
+        count, parts = len(boxes.bounds), np.concatenate(halves(boxes.bounds))
+        taken = int(min(queries_for(setup, count, precision(boxes)), queries))
+        parts = parts if taken >= padded_length(2 * count + 1) else parts[:count]
+        sums, variances = yield from read_boxes(setup, parts, taken, preview)
+        excess = sums - boxes.sky.under(parts)
+        if len(parts) == count:
+            return boxes.halved(excess, variances, boxes.variances + variances)
+        # The halves should add up to their box. Each reading takes its share of the gap.
+        (first, second), variance = excess.reshape(2, count), variances.max()
+        share = variance / (boxes.variances + 2 * variance)
+        gap = boxes.excess - first - second
+        whole = replace(boxes, excess=first + second + 2 * share * gap)
+        return whole.halved(first + share * gap, variance * (1 - share), variance * (1 - share))
 
     return halve
 

@@ -37,8 +37,11 @@ class Field:
     cells: Array
 
     @classmethod
-    def of_cells(cls, shape: Shape, bounds: Array, sums: Array, variance: float) -> "Field":
-        sky = fit_sky(shape, bounds, sums, variance)
+    def of_cells(
+        cls, shape: Shape, bounds: Array, sums: Array, variance: float, dark: bool = False
+    ) -> "Field":
+        """The field of cells that read `sums`, under a fitted sky or a `dark` one."""
+        sky = Sky(shape) if dark else fit_sky(shape, bounds, sums, variance)
         variances = np.full(len(sums), max(variance, (ROUNDING * np.abs(sums).max()) ** 2))
         excess = sums - sky.under(bounds)
         return cls(sky, _FAINTEST * excess.max(), bounds, excess, variances, np.arange(len(sums)))

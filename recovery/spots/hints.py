@@ -6,7 +6,7 @@ from enum import Enum
 from numbers import Integral, Real
 
 DEFAULT_EPSILON = 0.1
-# A survey gives up at a quarter of the pixels or at this many cells, unless the hints call for more.
+# A survey gives up at an eighth of the pixels or at this many cells, unless the hints call for more.
 _MOST_CELLS = 4096
 _FEWEST_CELLS = 64
 
@@ -37,4 +37,4 @@ class Hints:
     def most_cells(self, pixels: int) -> int:
         """The finest survey that is tried before a scene is called not sparse."""
         wanted = max(_MOST_CELLS, 4 * min(self.k or 0, pixels) / self.epsilon)
-        return int(min(wanted, max(pixels // 4, _FEWEST_CELLS), pixels))
+        return int(min(wanted, max(pixels // 8, _FEWEST_CELLS), pixels))

@@ -7,6 +7,7 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.hashing import derive
+from devices.queries.walsh_transform import padded_length
 from recovery.combinators import previewed, side_by_side
 from recovery.plan import Plan, Preview, Round, Setup
 from recovery.spots.descent import by_reading, descend, preview_of, unresolved
@@ -15,6 +16,7 @@ from recovery.spots.hints import Ending, Hints
 from recovery.spots.pooling import POOL_SIZE, halve_pool
 from recovery.spots.reading import affordable, read_boxes, together
 from recovery.spots.sky_survey import survey_sky
+from recovery.spots.surroundings import surroundings, with_pixels_read
 
 # Boxes are pooled if they are this many standard deviations of a reading bright,
 _POOLED_BRIGHTNESS = 8.0
@@ -24,42 +26,68 @@ _POOLED_SHARING = 0.3
 _LEAST_SHARING = 0.01
 # About what a pooled halving costs in queries, for planning a short budget.
 _POOLED_COST = 0.3
-# A box that is read on its own gets noise of at most this share of its light.
-_READ_PRECISION = 0.15
+# A box that is read on its own gets noise of this share of its light, by multiplexing over no more than
+# so many queries for each box, or so many in all.
+_READ_PRECISION = 0.12
+_MULTIPLEX_EACH = 4
+_MULTIPLEX_ANYWAY = 32
+# Noise below this share of the brightest cell's light is not worth exposures: it only shows a blur's wings.
+_FINEST = 0.004
 _CHECKED_TOGETHER = 16
+# Points are sharp if their pixels hold this share of their cells' light. If not, this rim around them is read.
+_SHARP_SHARE = 0.85
+_RIM = 2
+# Points are equally bright if the fainter ones are within this factor of the median.
+_EQUAL = 1.1
 
 
 def light_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
     """Points brighter than their sky, on a camera that can only show light."""
     cells, ending = yield from survey_sky(setup, hints)
-    most, halving = hints.most_cells(setup.pixels) / 2, _Halving(cells)
+    most, halving = hints.most_cells(setup.pixels), _Halving(setup, cells)
     field = yield from descend(setup, cells, halving.in_pools, most, _POOLED_COST)
     if not len(unresolved(field)):
         field, mistaken = yield from _checked(setup, field)
         again = field.only(~np.isin(field.cells, mistaken)).joined(cells.only(mistaken))
         field = yield from descend(setup, again, halving.by_reading, most)
     if open_boxes := len(unresolved(field)):
-        ending = Ending.NOT_SPARSE if open_boxes > most else Ending.OUT_OF_BUDGET
-    elif (field.areas == 1).all():
-        ending = Ending.DONE
-    return field.picture(), ending
+        return field.picture(), Ending.NOT_SPARSE if open_boxes > most else Ending.OUT_OF_BUDGET
+
+    if cells.contrast < 1 and (cells.doubts > STANDS_OUT**2 * cells.variances).any():
+        ending = Ending.NOT_SPARSE  # the sky's own texture outweighs the points
+    in_cells, in_pixels = cells.excess[cells.lit].sum(), field.excess[field.lit].sum()
+    if in_pixels >= _SHARP_SHARE * in_cells:
+        return field.picture(), ending
+    # The rest was spread too thin to stand out: by blur, if it lies around the points.
+    pixels = surroundings(field, _RIM)
+    queries = padded_length(len(pixels) + 1)
+    if not 0 < len(pixels) <= 2 * most:
+        return field.picture(), Ending.NOT_SPARSE
+    if not setup.noise or queries > affordable(setup):
+        return field.picture(), Ending.OUT_OF_BUDGET if setup.noise else ending
+    image = yield from with_pixels_read(setup, field, pixels, queries)
+    around = image.reshape(-1, setup.shape[-1])[pixels[:, 0], pixels[:, 2]] - field.sky.under(pixels)
+    return image, ending if around.sum() > in_cells / 2 else Ending.NOT_SPARSE
 
 
 class _Halving:
     """Halves boxes in pools where that pays, and learns how often a box has light in both halves."""
 
-    def __init__(self, cells: Field) -> None:
+    def __init__(self, setup: Setup, cells: Field) -> None:
         occupied = max(float(cells.lit.mean()), _LEAST_SHARING)
         self._sharing = (1 - math.sqrt(1 - occupied)) ** 2 / occupied  # for points that fall at random
         self._levels = 0
-        finest = math.sqrt(cells.variances.max())
-        self.by_reading = by_reading(lambda boxes: max(_READ_PRECISION * boxes.excess.min(), finest))
+        self._noise, self._finest = setup.noise, _FINEST * float(cells.excess.max())
+        self.by_reading = by_reading(self._precision)
 
     def in_pools(self, setup: Setup, boxes: Field, queries: float, preview: Preview) -> Plan[Field]:
         """A `Halving`."""
         self._levels += 1
         sharing = max(self._sharing, _LEAST_SHARING)
         bright = boxes.excess > _POOLED_BRIGHTNESS * np.sqrt(setup.noise**2 + boxes.doubts)
+        fainter, usual = np.quantile(boxes.excess[bright], [0.15, 0.5]) if bright.any() else (0, 0)
+        if usual < _EQUAL * fainter:  # a box of two equal points would pass for two boxes of one
+            bright &= boxes.excess < 1.5 * usual
         bright &= sharing <= _POOLED_SHARING and bright.sum() > 1
         pooled = np.flatnonzero(bright)
         pools = -(-len(pooled) // POOL_SIZE)
@@ -78,6 +106,11 @@ class _Halving:
         self._sharing = self._sharing / 4 + shared / (len(boxes.excess) + 1) / 2
         return parts[0].joined(*parts[1:])
 
+    def _precision(self, boxes: Field) -> float:
+        queries = max(_MULTIPLEX_ANYWAY, _MULTIPLEX_EACH * len(boxes.excess))
+        wanted = _READ_PRECISION * float(np.median(boxes.excess))
+        return max(wanted, self._finest, 2 * self._noise / math.sqrt(queries))
+
 
 def _checked(setup: Setup, field: Field) -> Plan[tuple[Field, Array]]:
     """Light the pixels that were found, some at a time, and read them singly where the sum is wrong.
@@ -85,11 +118,11 @@ def _checked(setup: Setup, field: Field) -> Plan[tuple[Field, Array]]:
     Returns the field with those readings, and the cells in which a pixel lacked most of its light.
     """
     points = np.flatnonzero(field.lit & (field.areas == 1))
+    # A pixel's excess may still hold the noise and the texture of the larger boxes that it came from.
+    rough = field.variances[points] > 4 * setup.noise**2 + field.faintest**2
+    doubted, points, preview = [points[rough]], points[~rough], preview_of(field)
     groups = np.array_split(points, -(-len(points) // _CHECKED_TOGETHER)) if len(points) else []
-    preview, doubted = preview_of(field), [points[:0]]
-    if field.sky.texture:  # an excess then holds the texture of the larger boxes that it came from
-        doubted = [points]
-    elif 0 < len(groups) <= affordable(setup):
+    if 0 < len(groups) <= affordable(setup):
         reply = yield Round(*(together(setup, field.bounds[group]) for group in groups), preview=preview)
         for group, answer in zip(groups, reply, strict=True):
             error = answer.values[0] - (field.excess[group] + field.sky.under(field.bounds[group])).sum()

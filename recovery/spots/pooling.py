@@ -39,7 +39,7 @@ def halve_pool(setup: Setup, boxes: Field, shared_rate: float, seed: int) -> Pla
     for exposure in range(2 * count + 2):
         lit = outcomes.most_telling(noise, hashing.derive(seed, exposure))
         (answer,) = yield Round(together(setup, firsts[lit]))
-        outcomes.observe(lit, answer.values[0] - sky[lit].sum(), answer.variances[0])
+        outcomes.observe(lit, answer.values[0] - sky[lit].sum(), max(answer.variances[0], boxes.doubts.min()))
         if outcomes.dissent(tolerance) < _RISK:
             break
 
@@ -47,11 +47,8 @@ def halve_pool(setup: Setup, boxes: Field, shared_rate: float, seed: int) -> Pla
     whole = np.where(first > boxes.excess / 2, boxes.excess, 0)
     # What the sky's texture added to the box stays in the excess that a half inherits.
     inherited = (boxes.variances + boxes.doubts) / 2
-    return boxes.halved(
-        np.where(shared, first, whole),
-        np.where(shared, variances + setup.noise**2 / 2, inherited),
-        np.where(shared, variances + setup.noise**2 / 2, 0) + inherited,
-    )
+    measured = np.where(shared, np.maximum(variances, 0) + setup.noise**2 / 2, 0)
+    return boxes.halved(np.where(shared, first, whole), inherited + measured, inherited + measured)
 
 
 class _Outcomes:
@@ -86,8 +83,6 @@ class _Outcomes:
         self._chances = np.maximum(chances[kept] / chances.sum(), np.finfo(float).tiny)
         self._means = self._means[kept] + (gains / spreads[:, None])[self._kinds] * surprise[kept, None]
         self._covariances -= gains[:, :, None] * gains[:, None, :] / spreads[:, None, None]
-        # Keeps the covariances positive when exact readings have left only rounding in them.
-        self._covariances += _NEGLIGIBLE * spreads[:, None, None] * np.eye(len(lit)) * _NEGLIGIBLE**0.5
 
     def likeliest(self) -> tuple[Array, Array, Array]:
         """The likeliest outcome: the light in each first half, its variance, and which boxes share."""
@@ -110,9 +105,9 @@ class _Outcomes:
         rivals = np.minimum(self._chances, 1 - self._chances.max() + _NEGLIGIBLE).cumsum()
         drawn = np.searchsorted(rivals, (np.arange(_DRAWS) + 0.5) / _DRAWS * rivals[-1])
         scatter = hashing.normal(seed, np.arange(_DRAWS * count)).reshape(_DRAWS, count, 1)
-        draws = (
-            self._means[drawn] + (np.linalg.cholesky(self._covariances)[self._kinds[drawn]] @ scatter)[..., 0]
-        )
+        spectra, axes = np.linalg.eigh(self._covariances)
+        roots = axes * np.sqrt(np.maximum(spectra, 0))[:, None, :]
+        draws = self._means[drawn] + (roots[self._kinds[drawn]] @ scatter)[..., 0]
         subsets = hashing.signs(seed + 1, np.arange(_SUBSETS * count)).reshape(_SUBSETS, count) > 0
         subsets[0] = subsets[~subsets.any(axis=1)] = True
         readings = subsets @ draws.T / noise

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from devices.arrays import Array, Shape
+from devices.queries.base import Queries
 from devices.queries.flat import Flat
 from devices.queries.hashing import derive
 from devices.queries.listed import Pixels
 from devices.queries.stairs import Shuffle, Stairs
-from recovery.plan import Plan, Preview, Round, Setup
+from recovery.plan import Plan, Round, Setup
 from recovery.spots.belief import Belief
 from recovery.spots.bucket import Bucket
 from recovery.spots.bucket_survey import Hashed, survey_buckets
 from recovery.spots.field import STANDS_OUT
+from recovery.spots.findings import Findings
 from recovery.spots.hints import Ending, Hints
 from recovery.spots.sky import ROUNDING
 
-# Up to this many pixels, reading them all is as cheap as any search.
-_RASTER_PIXELS = 32
 # The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share of
 # the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
 _TOLERATED_LOSS = 0.5
@@ -47,26 +47,22 @@ _DRIFT = 0.14
 
 def signed_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
     """The large entries, and the mean of the rest if it is not zero."""
-    if setup.pixels <= _RASTER_PIXELS:
-        every = Pixels(setup.shape, np.arange(setup.pixels))
-        (answers,) = yield Round(every, preview=lambda known: known.adjoint(known.values))
-        return answers.values.reshape(setup.shape), Ending.DONE
     shuffle = Shuffle(setup.pixels, derive(setup.seed, "shuffle"))
     hashed, ending = yield from survey_buckets(setup, hints, shuffle.seed)
-    if hashed is None:
-        return np.zeros(setup.shape), ending
+    if not hashed.buckets or ending is Ending.NOT_SPARSE:
+        return np.full(setup.shape, hashed.total / setup.pixels if hashed.buckets else hashed.sky), ending
 
     search = _Search(setup, hints, shuffle, hashed)
     most = hints.most_cells(setup.pixels)
-    while ending is not Ending.NOT_SPARSE and len(chosen := search.worth_reading()):
+    while len(chosen := search.worth_reading()):
         if setup.remaining() < setup.price(Flat(setup.shape)):
-            return search.picture(), Ending.OUT_OF_BUDGET
+            return search.findings.picture(), Ending.OUT_OF_BUDGET
         # A short budget goes to a few buckets that can be finished.
         yield from search.read(chosen[: int(min(len(chosen), 1 + setup.remaining() / 6))])
         yield from search.follow_blur(most)
-        if len(search.found) > most / 2:
-            ending = Ending.NOT_SPARSE
-    return (yield from search.with_sky()), ending
+        if len(search.found) > most:
+            return search.findings.picture(), Ending.NOT_SPARSE
+    return search.findings.picture(), Ending.DONE if search.findings.explain_enough else Ending.NOT_SPARSE
 
 
 class _Search:
@@ -75,7 +71,7 @@ class _Search:
     def __init__(self, setup: Setup, hints: Hints, shuffle: Shuffle, hashed: Hashed) -> None:
         self.found: dict[int, float] = {}
         self._setup, self._hints, self._shuffle = setup, hints, shuffle
-        self._buckets, self._surveyed = hashed.buckets, hashed.model
+        self._hashed, self._buckets, self._surveyed = hashed, hashed.buckets, hashed.model
         self._lows = np.array([bucket.edges[0] for bucket in self._buckets])
         hinted_load = min((hints.k or 0) / len(self._buckets), 1.0)
         self._model = replace(hashed.model, load=max(hashed.model.load, hinted_load))
@@ -99,8 +95,8 @@ class _Search:
         starts = np.cumsum([0, *(len(lows) for lows, _, _ in stairs)])
         columns = map(np.concatenate, zip(*stairs, strict=True))
         queries = Stairs(self._setup.shape, self._shuffle.seed, starts, *columns)
-        (answers,) = yield Round(queries, preview=self._preview())
-        for number, (heights, place), value in zip(chosen, choices, answers.values, strict=True):
+        read = yield from self._ask(queries)
+        for number, (heights, place), value in zip(chosen, choices, read, strict=True):
             bucket = self._buckets[number]
             if place is None:
                 bucket.observe(heights, value)
@@ -110,7 +106,7 @@ class _Search:
 
     def follow_blur(self, most: int) -> Plan[None]:
         """Read outwards from new entries while they stand out, unless the first proved to be sharp."""
-        while self._blurred is not False and self._unfollowed and len(self.found) <= most / 2:
+        while self._blurred is not False and self._unfollowed and len(self.found) <= most:
             around = _neighbours(self._setup.shape, self._unfollowed[: None if self._blurred else 1])
             queries = Pixels(self._setup.shape, around[~np.isin(around, list(self.found))])
             if self._setup.price(queries) > self._setup.remaining():
@@ -118,32 +114,22 @@ class _Search:
             del self._unfollowed[: None if self._blurred else 1]
             if not len(queries):
                 continue
-            (answers,) = yield Round(queries, preview=self._preview())
-            self._blurred = self._blurred or bool((answers.values**2 > self._visible).any())
+            read = yield from self._ask(queries)
+            self._blurred = self._blurred or bool((read**2 > self._visible).any())
             places = self._shuffle.places_of(queries.indices)
             owners = np.searchsorted(self._lows, places, side="right") - 1
             # A bucket holds entries times their gains.
-            values = answers.values * self._shuffle.gains_at(places)
+            values = read * self._shuffle.gains_at(places)
             for owner, place, value in zip(owners, places, values, strict=True):
                 self._buckets[owner].pin(place, value)
             for owner in np.unique(owners):
                 self._update(owner)
 
-    def picture(self) -> Array:
-        return _picture(self._setup.shape, self.found)
-
-    def with_sky(self) -> Plan[Array]:
-        """The picture, with the mean of the pixels not found if one more reading shows that it is not zero."""
-        picture, setup = self.picture(), self._setup
-        rest = setup.pixels - len(self.found)
-        if rest and setup.price(Flat(setup.shape)) <= setup.remaining():
-            (total,) = yield Round(Flat(setup.shape), preview=self._preview())
-            light = total.values[0] - picture.sum()
-            if light**2 > STANDS_OUT**2 * (
-                self._model.tail * rest + self._model.noise * (1 + len(self.found))
-            ):
-                return _picture(setup.shape, self.found, light / rest)
-        return picture
+    @property
+    def findings(self) -> Findings:
+        return Findings(
+            self._setup.shape, dict(self.found), self._hashed.total, self._hashed.sky, self._model
+        )
 
     def _choice(self, number: int) -> tuple[Array, int | None]:
         """The weights on a bucket's cells, and the place if they single one out."""
@@ -226,9 +212,11 @@ class _Search:
         """The energy at which one pixel stands out of the tail and the noise."""
         return STANDS_OUT**2 * (self._model.tail + self._model.noise) + ROUNDING * self._model.entry
 
-    def _preview(self) -> Preview:
-        found = dict(self.found)
-        return lambda known: _picture(self._setup.shape, found)
+    def _ask(self, queries: Queries) -> Plan[Array]:
+        """The answers, less the sky."""
+        findings, sky = self.findings, self._hashed.sky
+        (answers,) = yield Round(queries, preview=lambda known: findings.picture())
+        return answers.values - (answers.apply(np.full(queries.shape, sky)) if sky else 0)
 
 
 def _likeliest_place(bucket: Bucket, belief: Belief) -> tuple[int, float]:
@@ -249,9 +237,3 @@ def _neighbours(shape: Shape, pixels: list[int]) -> Array:
     steps = np.concatenate([np.eye(len(shape), dtype=int), -np.eye(len(shape), dtype=int)])
     around = np.array(np.unravel_index(pixels, shape))[:, :, None] + steps.T[:, None, :]
     return np.unique(np.ravel_multi_index(tuple(around), shape, mode="clip"))
-
-
-def _picture(shape: Shape, found: dict[int, float], sky: float = 0.0) -> Array:
-    picture = np.full(math.prod(shape), sky)
-    picture[list(found)] = list(found.values())
-    return picture.reshape(shape)

@@ -1,7 +1,7 @@
 """The background that points stand out of, fitted to the cells that hold none."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,8 +29,8 @@ class Sky:
     """
 
     shape: Shape
-    coefficients: Array
-    texture: float
+    coefficients: Array = field(default_factory=lambda: np.zeros(6))
+    texture: float = 0.0
 
     @property
     def dark(self) -> bool:

@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from devices.arrays import Array
 from devices.queries.boxes import Boxes, areas
 from devices.queries.flat import Flat
 from devices.queries.walsh import Walsh
 from devices.queries.walsh_transform import walsh_transform
 from recovery.plan import Plan, Round, Setup
 from recovery.spots.descent import preview_of
-from recovery.spots.field import Field, halves
+from recovery.spots.field import STANDS_OUT, Field, halves
 from recovery.spots.hints import Ending, Hints
+from recovery.spots.reading import affordable, together
 
-# A lit sky is believed once two surveys agree on it this well, since a crowd of equal points can mimic one.
-_SKY_AGREEMENT = 0.05
+# A lit sky is believed from this many cells on, and only if a corner of each holds its share of the light
+# to within _EVEN. Equal points, one to a cell, would pass for a sky otherwise.
 _CELLS_FOR_SKY = 16
-# This many cells with nothing but a smooth sky in them show that there are no points.
+_CORNER_CUTS = 4
+_EVEN = 0.1
+# This many cells with nothing but a smooth sky in them show that there are no points; √k times as many
+# if the hint says that there are.
 _CELLS_FOR_NOTHING = 64
 # A textured sky may be a crowd of faint points, so it is cut into k/ε cells, with this k if none is given.
 _USUAL_K = 16
@@ -26,28 +29,39 @@ def survey_sky(setup: Setup, hints: Hints) -> Plan[tuple[Field, Ending]]:
     height, width = (1, *setup.shape)[-2:]
     bounds = np.array([[0, height, 0, width]])
     (total,) = yield Round(Flat(setup.shape), preview=lambda known: np.zeros(setup.shape))
-    spectrum, variance = total.values, total.variances.sum()
-    cells = coarser = Field.of_cells(setup.shape, bounds, spectrum, variance)
-    while not _shows_sky(cells, coarser, hints, exact=not setup.noise):
+    spectrum, summed_variance = total.values, total.variances.sum()
+    while True:
         count = len(bounds)
+        sums, variance = walsh_transform(spectrum) / count, summed_variance / count**2
+        cells = Field.of_cells(setup.shape, bounds, sums, variance)
+        if (yield from _shows_sky(setup, hints, cells)):
+            return cells, Ending.DONE
         if 2 * count > hints.most_cells(setup.pixels) or areas(bounds).min() == 1:
             return cells, Ending.NOT_SPARSE
-        bounds = np.concatenate(halves(bounds))
-        finer = Boxes(setup.shape, bounds, Walsh((2 * count,), np.arange(count, 2 * count)))
-        if setup.price(finer) > setup.remaining():
-            return cells, Ending.OUT_OF_BUDGET
+        finer = Boxes(
+            setup.shape, np.concatenate(halves(bounds)), Walsh((2 * count,), count + np.arange(count))
+        )
+        if 2 * setup.price(finer) > setup.remaining():
+            # What is left goes to the brightest cells, whatever part of their light is sky.
+            return Field.of_cells(setup.shape, bounds, sums, variance, dark=True), Ending.OUT_OF_BUDGET
         (answers,) = yield Round(finer, preview=preview_of(cells))
-        spectrum, variance = np.concatenate([spectrum, answers.values]), variance + answers.variances.sum()
-        sums: Array = walsh_transform(spectrum) / len(bounds)
-        cells, coarser = Field.of_cells(setup.shape, bounds, sums, variance / len(bounds) ** 2), cells
-    return cells, Ending.DONE
+        bounds, spectrum = finer.bounds, np.concatenate([spectrum, answers.values])
+        summed_variance += answers.variances.sum()
 
 
-def _shows_sky(cells: Field, coarser: Field, hints: Hints, *, exact: bool) -> bool:
+def _shows_sky(setup: Setup, hints: Hints, cells: Field) -> Plan[bool]:
     count, sky = len(cells.bounds), cells.sky
-    if sky.texture:
+    if sky.texture * setup.pixels / count > setup.noise**2:
         return count >= (hints.k or _USUAL_K) / hints.epsilon and cells.contrast > 1
-    if not cells.lit.any():
-        return count >= _CELLS_FOR_NOTHING or (exact and sky.dark)
-    light, before = sky.under(cells.bounds).sum(), coarser.sky.under(cells.bounds).sum()
-    return sky.dark or (count >= _CELLS_FOR_SKY and abs(light - before) <= _SKY_AGREEMENT * abs(light))
+    if not cells.lit.any() and count < _CELLS_FOR_NOTHING * (hints.k or 1) ** 0.5:
+        return sky.dark and not setup.noise
+    if sky.dark or count < _CELLS_FOR_SKY or not affordable(setup):
+        return sky.dark
+    corners = cells.bounds[~cells.lit]
+    for _ in range(_CORNER_CUTS):
+        _, corners = halves(corners)
+    (answer,) = yield Round(together(setup, corners), preview=preview_of(cells))
+    light = sky.under(corners).sum()
+    return bool(
+        abs(answer.values[0] - light) <= _EVEN * abs(light) + STANDS_OUT * np.sqrt(answer.variances[0])
+    )

@@ -1,14 +1,14 @@
 """The star-field branch of `auto`: from a coarse first look down to the stars' own pixels."""
 
-import numpy as np
 from scipy import ndimage
 
-from devices.arrays import Array
 from recovery.plan import Estimate, Plan, Setup
 from recovery.spots.cells import Cells
-from recovery.spots.descent import by_reading, descend, preview_of, unresolved
-from recovery.spots.field import Field, cuts_left, denoised
-from recovery.spots.reading import affordable, queries_for, read_boxes
+from recovery.spots.descent import by_reading, descend, unresolved
+from recovery.spots.field import Field, cuts_left
+from recovery.spots.hints import Ending
+from recovery.spots.reading import affordable, queries_for
+from recovery.spots.surroundings import surroundings, with_pixels_read
 
 # In a star field the cells that stand out hold this many times the energy of all the rest about the sky,
 _CONTRAST = 10
@@ -18,6 +18,8 @@ _IN_PEAKS = 0.4
 _CORE_QUERIES = 4
 # Noise is averaged down to this share of the brightest cell's light, if the budget allows.
 _PRECISION = 1e-4
+# The last round reads this many pixels around the stars, or the next number if it can't afford that.
+_RIMS = (1, 0)
 
 
 def looks_sparse(cells: Cells, budget_left: float) -> bool:
@@ -37,34 +39,14 @@ def zoom(setup: Setup, cells: Cells) -> Plan[Estimate]:
     field = Field.of_cells(setup.shape, cells.bounds, cells.sums.ravel(), cells.variance)
     precision = _PRECISION * field.excess.max()
     field = yield from descend(setup, field, by_reading(lambda boxes: precision))
-    image = field.picture()
-    if setup.noise:
-        image = yield from _with_stars_reread(setup, field, precision)
-    note = "The budget ended before the faintest light was resolved."
-    return Estimate(image, note=note if len(unresolved(field)) else "")
+    note = Ending.OUT_OF_BUDGET.value if len(unresolved(field)) else ""
+    for rim in _RIMS if setup.noise else ():
+        if 0 < len(pixels := surroundings(field, rim)) < (left := affordable(setup)):
+            queries = int(min(queries_for(setup, len(pixels), precision), left))
+            return Estimate((yield from with_pixels_read(setup, field, pixels, queries)), note=note)
+    return Estimate(field.picture(), note=note)
 
 
 def _field_of(cells: Cells) -> Field:
     shape = (int(cells.row_edges[-1]), int(cells.column_edges[-1]))
     return Field.of_cells(shape, cells.bounds, cells.sums.ravel(), cells.variance)
-
-
-def _with_stars_reread(setup: Setup, field: Field, precision: float) -> Plan[Array]:
-    """Read the stars' pixels and the rim around them in one multiplexed round, if the budget allows."""
-    width = setup.shape[-1]
-    image, sky = field.picture().reshape(-1, width), field.sky.picture().reshape(-1, width)
-    pixels = field.only(field.areas == 1)
-    at = (pixels.bounds[:, 0], pixels.bounds[:, 2])
-    cores, weights, weighted = np.zeros(image.shape, dtype=bool), np.zeros(image.shape), np.zeros(image.shape)
-    cores[at], weights[at], weighted[at] = pixels.lit, 1 / pixels.variances, pixels.excess / pixels.variances
-
-    left = affordable(setup)
-    rimmed = ndimage.binary_dilation(cores)
-    rows, columns = at = np.nonzero(rimmed if rimmed.sum() < left else cores)
-    if 0 < len(rows) < left:
-        bounds = np.stack([rows, rows + 1, columns, columns + 1], axis=1)
-        queries = int(min(queries_for(setup, len(rows), precision), left))
-        sums, variances = yield from read_boxes(setup, bounds, queries, preview_of(field))
-        weight = weights[at] + 1 / variances
-        image[at] = sky[at] + denoised((weighted[at] + (sums - sky[at]) / variances) / weight, 1 / weight)
-    return image.reshape(setup.shape)

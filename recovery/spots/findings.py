@@ -1,0 +1,41 @@
+"""The entries that a signed search has found, and the picture that they make."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from devices.arrays import Array, Shape
+from recovery.spots.belief import Model
+from recovery.spots.field import STANDS_OUT
+
+# A signal counts as sparse if its entries hold at least this share of the tail's energy.
+_LEAST_HEAD = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`sizes` at their flat pixels, above `sky`, in a signal that sums to `total`."""
+
+    shape: Shape
+    sizes: dict[int, float]
+    total: float
+    sky: float
+    model: Model
+
+    @property
+    def explain_enough(self) -> bool:
+        head = sum(size**2 for size in self.sizes.values())
+        return head + self.model.noise >= _LEAST_HEAD * self.model.tail * math.prod(self.shape)
+
+    def picture(self) -> Array:
+        """The entries, on the mean of the other pixels where the total shows that it is not zero."""
+        picture = np.full(self.shape, self.sky).ravel()
+        pixels, rest = list(self.sizes), picture.size - len(self.sizes)
+        picture[pixels] += list(self.sizes.values())
+        missing = self.total - picture.sum()
+        doubt = self.model.tail * rest + self.model.noise * (1 + len(pixels))
+        if rest and missing**2 > STANDS_OUT**2 * doubt:
+            picture += missing / rest
+            picture[pixels] -= missing / rest
+        return picture.reshape(self.shape)
