@@ -67,7 +67,7 @@ def write_frames(blank: Run, out: Path, screen: Shape | None, force: bool) -> No
     with closing(RunWriter.create(_recipe_of(out), blank.settings)) as writer:
         first = 0
         for number, each in enumerate(blank.rounds):
-            asked = [(each.calibration, layout.packed_framings(each.framings))]
+            asked = layout.round_row(number, each.framings, each.calibration)
             writer.write(asked, number, first, each.readings, each.seconds)
             first += len(each.readings)
 

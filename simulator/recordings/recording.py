@@ -52,6 +52,8 @@ def read_recording(path: Path, request: Request) -> Recording:
     if (lag := request.lag) == "auto":
         lag = _likeliest_lag(layout, readings, request.pairs)
         notes.append(f"The readings run {lag} frame{'s' * (lag != 1)} late.")
+    elif isinstance(layout, PlayedLayout) and (likeliest := _likeliest_lag(layout, readings, None)) != lag:
+        notes.append(f"Warning: the opening frames suggest --lag {likeliest}.")
     notes += _count_notes(path, readings, len(layout) * (2 if request.pairs else 1), lag)
     values = _values(readings[lag:], request.pairs)[: len(layout)]
     if not len(values):

@@ -18,7 +18,9 @@ SCHEMA = f"""
     PRAGMA application_id = {APPLICATION_ID};
     PRAGMA user_version = {FORMAT};
     CREATE TABLE settings (json TEXT, checksum INTEGER);
-    CREATE TABLE rounds (round INTEGER PRIMARY KEY, calibration INTEGER, framings BLOB, checksum INTEGER);
+    CREATE TABLE rounds (
+        round INTEGER PRIMARY KEY, calibration INTEGER, lag INTEGER, framings BLOB, checksum INTEGER
+    );
     CREATE TABLE readings (
         first INTEGER PRIMARY KEY, round INTEGER, readings BLOB, seconds BLOB, saved REAL, checksum INTEGER
     );
@@ -29,6 +31,10 @@ Cell = int | float | str | bytes
 
 def with_checksum(*cells: Cell) -> tuple[Cell, ...]:
     return (*cells, zlib.crc32(msgspec.msgpack.encode(cells)))
+
+
+def round_row(number: int, framings: Sequence[Framing], calibration: bool) -> tuple[Cell, ...]:
+    return with_checksum(number, int(calibration), int(framings[0].camera.lag), packed_framings(framings))
 
 
 def packed_framings(framings: Sequence[Framing]) -> bytes:

@@ -7,6 +7,7 @@ import struct
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -151,10 +152,10 @@ def _rounds(database: sqlite3.Connection, settings: Settings) -> list[StoredRoun
         exposures += len(times) // np.dtype(layout.FLOATS).itemsize
     return [
         StoredRound(
-            layout.unpacked_framings(framings, settings.camera),
+            layout.unpacked_framings(framings, replace(settings.camera, lag=lag)),
             bool(calibration),
             np.frombuffer(readings[number], layout.FLOATS).reshape(-1, *settings.camera.reading_shape),
             np.frombuffer(seconds[number], layout.FLOATS),
         )
-        for number, calibration, framings in asked
+        for number, calibration, lag, framings in asked
     ]

@@ -37,7 +37,7 @@ class _Unsaved:
     number: int  # the round
     first: int  # how many exposures came before
     seconds: float  # when the last of those was read
-    asked: list[tuple[bool, bytes]] = field(default_factory=list)
+    asked: tuple[layout.Cell, ...] | None = None  # the round's own row
     stretches: list[tuple[Array, float]] = field(default_factory=list)
 
 
@@ -78,7 +78,7 @@ class Recorder(Watcher):
         stored = self._replay.open_round(framings, calibration=calibration)
         self._unsaved = _Unsaved(number, self._unsaved.first, self._unsaved.seconds)
         if number >= len(self._stored.rounds):
-            self._unsaved.asked.append((calibration, layout.packed_framings(framings)))
+            self._unsaved.asked = layout.round_row(number, framings, calibration)
             if self._writer or not self._force:
                 self.save()
         return stored

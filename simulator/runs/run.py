@@ -38,13 +38,18 @@ class Run:
         """The time of the last reading."""
         return max((float(each.seconds[-1]) for each in self.rounds if len(each.seconds)), default=0.0)
 
+    @property
+    def lag(self) -> int:
+        """How late all readings run. Where the camera didn't say, the engine knew after calibration."""
+        return self.rounds[-1].framings[0].camera.lag if self.rounds else 0
+
     def measurements(self) -> Measurements:
         """The answers that the engine made of these readings. This needs no plan."""
         camera = self.settings.camera
         decoder = Decoder(camera)
         answers: list[Answers] = []
         for each in self.rounds:
-            for framing, readings in readings_of_each(each.framings, each.readings, camera.lag):
+            for framing, readings in readings_of_each(each.framings, each.readings, self.lag):
                 if each.calibration:
                     decoder.calibrate(framing, readings)
                 else:
@@ -54,7 +59,7 @@ class Run:
     def shown(self) -> Iterator[tuple[int, Frames, Array, Array]]:
         """(round, frames, their readings, their times) for all that was read, with the lag taken out."""
         for number, each in enumerate(self.rounds):
-            start = self.settings.camera.lag
+            start = self.lag
             for framing in each.framings:
                 for frames in scheduled([framing], len(each.readings) + framing.exposures_each, lag=0):
                     part = slice(start, start + len(frames))

@@ -8,7 +8,7 @@ import errno
 import os
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -63,9 +63,9 @@ class RunWriter:
         return writer
 
     def write(
-        self, asked: Sequence[tuple[bool, bytes]], number: int, first: int, readings: Array, seconds: Array
+        self, asked: tuple[layout.Cell, ...] | None, number: int, first: int, readings: Array, seconds: Array
     ) -> None:
-        """Commit readings of round `number`, from exposure `first` on, and what the round `asked`, if given.
+        """Commit readings of round `number`, from exposure `first` on, and the round's own row, if `asked`.
 
         Writing the same again does no harm, so a call that was interrupted can be repeated.
         """
@@ -74,9 +74,8 @@ class RunWriter:
                 self._database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
                 self._checkpointed = time.monotonic()
             with self._database:
-                for calibration, framings in asked:
-                    row = layout.with_checksum(number, int(calibration), framings)
-                    self._database.execute("REPLACE INTO rounds VALUES (?, ?, ?, ?)", row)
+                if asked:
+                    self._database.execute("REPLACE INTO rounds VALUES (?, ?, ?, ?, ?)", asked)
                 step = max(1, _ROW_VALUES // max(1, readings[:1].size))
                 for start in range(0, len(readings), step):
                     blobs = (

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable
 
 # What Python prints around a number: np.float64(2.5), tensor(2.5), [2.5], b'103\r\n'.
-_WRAPPED = re.compile(r"[\w.]*\(\[?([^()\[\]]*)\]?\)|\[([^\[\]]*)\]|b?'([^'\\]*)(?:\\[rn])*'")
+_WRAPPED = re.compile(r"[\w.]+\(\[?([^()\[\]]*)\]?\)|\[([^\[\]]*)\]|b?'([^'\\]*)(?:\\[rn])*'")
 _MISSING = re.compile(
     r"[+-]?(nan|inf|infinity|1\.#\w+)|na|n/a|none|null|#n/a|#nv|#[\w/]+[!?]|-+|\?+", flags=re.IGNORECASE
 )
-_SPELLINGS = str.maketrans("−–’\xa0\u202f\u2009dD", "--'   ee")
+_SPELLINGS = str.maketrans("−–－．’\xa0\u202f\u2009dD", "---.'   ee")
 _NUMBERS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -48,8 +48,8 @@ def decimal_mark(cells: Iterable[str]) -> tuple[str, str | None]:
     # Every mark has three digits after it. A program that writes 987 beside 1,023 is grouping thousands.
     mark = grouped[0][-4]
     whole = [abs(int(cell)) for cell in bare if _SMALL_WHOLE.fullmatch(cell)]
-    if mark == "," and max(whole, default=0) >= 100:
-        return ".", grouped[0]
+    if max(whole, default=0) >= 100:
+        return ("." if mark == "," else ","), grouped[0]
     return mark, grouped[0] if mark == "," else None
 
 

@@ -25,10 +25,12 @@ def read_readings(
         raise ValueError(f"--var is for .npz and .mat files. Pick a column of {path} with --column.")
     else:
         table = read_table(path, wants_column=bool(columns))
-    notes = [table.doubt] if table.doubt else []
+    notes = list(table.warnings)
     if columns:
         return table.columns([table.find(choice) for choice in columns]).ravel(), notes
     shape = (len(table.values), len(table.numeric))
+    if shape[1] == 1 and table.headers and len(table.headers[0]) > 1:
+        notes.append(f"The readings are column {table.choices}, the only one with numbers.")
     if min(shape) == 1:
         return table.columns(table.numeric).ravel(), notes
     if is_grid(shape):

@@ -8,9 +8,12 @@ from scipy import ndimage
 from devices.arrays import Array
 from devices.queries.base import Queries
 
-# An offset's trace counts once it is this many times stronger than any like feature of the picture nearby.
-_STANDS_OUT = 1.5
-_NEARBY = 8
+# An offset's trace counts once it stands out from the picture's own features of that form: by the first
+# factor from all that lie within a few cells, and by the second from the typical one further off.
+_OVER_NEAR, _NEAR_CELLS = 1.5, 2
+_OVER_TYPICAL, _FAR_CELLS = 7.0, 8
+# The share of a picture that is taken to have no fine detail.
+_QUIETEST = 0.1
 
 
 def smoothest_offset(picture: Array, trace: Array, likely: Sequence[float]) -> float:
@@ -24,10 +27,12 @@ def smoothest_offset(picture: Array, trace: Array, likely: Sequence[float]) -> f
         return likely[0]
     estimate = float((edges * picture).sum()) / energy
     cell = int(np.sqrt(trace.size * (trace**2).mean() / (trace**2).max()))
-    reach = [(0, min(side - 1, max(_NEARBY, min(4 * cell, side // 4)))) for side in picture.shape]
-    rest = np.pad(picture - estimate * trace, reach, mode="symmetric")
-    alike = np.fft.irfft2(np.fft.rfft2(rest) * np.fft.rfft2(edges, rest.shape).conj(), rest.shape)
-    doubt = _STANDS_OUT * np.abs(alike[: reach[0][1] + 1, : reach[1][1] + 1]).max() / energy
+    reach = [min(side - 1, _FAR_CELLS * cell) for side in picture.shape]
+    rest = np.pad(picture - estimate * trace, [(0, each) for each in reach], mode="symmetric")
+    spectrum = np.fft.rfft2(rest) * np.fft.rfft2(edges, rest.shape).conj()
+    alike = np.abs(np.fft.irfft2(spectrum, rest.shape))[: reach[0] + 1, : reach[1] + 1] / energy
+    near = alike[: _NEAR_CELLS * cell + 1, : _NEAR_CELLS * cell + 1]
+    doubt = max(_OVER_NEAR * near.max(), _OVER_TYPICAL * float(np.median(alike)))
     nearest = min(likely, key=lambda value: abs(value - estimate))
     return (
         nearest if abs(nearest - estimate) <= doubt + 1e-9 * np.abs(picture).max() / trace.max() else estimate
@@ -41,7 +46,9 @@ def quietest_noise(queries: Queries, values: Array, fineness: Array) -> float:
     """
     fine = fineness >= np.median(fineness)
     white = np.random.default_rng(0).standard_normal(len(values))
-    window = max(3, round(4 * np.sqrt(queries.pixels / fine.sum())))
+    window = max(3, round(3 * np.sqrt(queries.pixels / fine.sum())))
     heard, unit = (ndimage.uniform_filter(queries.adjoint(v * fine) ** 2, window) for v in (values, white))
     covered = unit > 0.05 * unit.max()
-    return float(np.sqrt(max(0.0, np.quantile(heard[covered], 0.25)) / np.quantile(unit[covered], 0.25)))
+    return float(
+        np.sqrt(max(0.0, np.quantile(heard[covered], _QUIETEST)) / np.quantile(unit[covered], _QUIETEST))
+    )

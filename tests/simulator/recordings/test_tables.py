@@ -1,0 +1,155 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simulator.recordings.files import tables
+from simulator.recordings.files.readings import read_readings
+
+VALUES = [1034.25, -3.5, 0.0625, 987.0, 12.75, 5.125]
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "readings.csv"
+
+    def read(text, *columns, encoding="utf-8", grid=False):
+        path.write_bytes(text.encode(encoding))
+        return read_readings(path, None, columns, lambda shape: grid)[0].tolist()
+
+    return read
+
+
+def lines(form, comma=False):
+    cells = [str(value).replace(".", "," if comma else ".") for value in VALUES]
+    return "".join(form.format(cell, i=i) + "\n" for i, cell in enumerate(cells))
+
+
+@given(
+    values=st.lists(st.floats(-1e12, 1e12), min_size=2, max_size=30),
+    dialect=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " .", " ,", "|."]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    end=st.sampled_from(["\n", "\r\n", "\r", "\n\n", "\r\r\n"]),
+    title=st.sampled_from(["", "Scan 3 of 2024-05-01", "# gain 10, µV", "32x32 raster"]),
+    header=st.booleans(),
+)
+def test_any_dialect_gives_the_same_numbers(read, values, dialect, encoding, end, title, header):
+    delimiter, mark = dialect
+    rows = [f"{i / 4}{delimiter}{value:.17e}".replace(".", mark) for i, value in enumerate(values)]
+    text = end.join([title, *[f"time{delimiter}signal"] * header, *rows])
+    assert read(text, "signal" if header else "2", encoding=encoding) == values
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines("{}"),
+        lines("{}", comma=True),
+        "Signal (V)\n" + lines("{}", comma=True),
+        "Messung, Probe 3\nSignal\n" + lines("{}", comma=True),
+        "2024-05-01\n\nU\n" + lines("  {}  "),
+        lines('"{}"', comma=True),
+        lines("np.float64({})"),
+        lines("b'{}\\r\\n'"),
+        lines("[{}]"),
+        lines("{},"),
+        lines("{};;", comma=True) + ";;\n",
+        lines("{} V"),
+        lines("12:00:0{i} -> {}"),
+        lines("2024-05-01 12:00:0{i},{}"),
+        ",reading\n" + lines("{i},{}"),
+        ",0\n" + lines("{i},{}"),
+        "sep=;\nlabel;reading\n" + lines("row {i};{}", comma=True),
+        lines("{}").replace("-", "−"),
+        lines("{}").replace("1034.25", '"1,034.25"'),
+        lines("{}", comma=True).replace("1034", "1.034"),
+        lines("{}", comma=True).replace("1034", "1\xa0034"),
+        lines("{}").replace("987.0", "9.87D+02"),
+        lines("{}").replace("987.0", "# paused\n987"),
+        ",".join(map(str, VALUES)),
+        str(VALUES),
+        "label,reading,\n" + lines("row {i},{},"),
+        "label,reading\n,-\n" + lines('"row\n{i}",{}'),
+        "A padded title;;\n;;\nlabel;reading;\n" + lines("row {i};{};"),
+        'Report of the first scan\n""\n' + lines("{}"),
+        " ".join(map(str, VALUES)),
+    ],
+)
+def test_one_list_of_numbers_needs_no_flag(read, text):
+    assert read(text) == VALUES
+
+
+@pytest.mark.parametrize(
+    "bad", ["nan", "NaN", "inf", "1e999", "#N/A", "#DIV/0!", '""', "10.3.4", "1e", "-", "1_0", "(12.5)"]
+)
+@pytest.mark.parametrize("line", [1, 4, 7])
+def test_a_bad_line_is_refused_by_its_number(read, bad, line):
+    rows = lines("{}").splitlines()
+    rows.insert(line - 1, bad)
+    with pytest.raises(ValueError, match=f"line {line}:"):
+        read("\n".join(rows))
+
+
+@pytest.mark.parametrize("bad", ["3", "3,", "3,about 4", "3,nan", "3,1.54,2.5", "3,1x", "Total,4.5"])
+@pytest.mark.parametrize("line", [2, 3, 8])
+def test_a_cut_or_merged_row_is_refused_by_its_number(read, bad, line):
+    rows = ["time,signal", *lines("{i},{}").splitlines()]
+    rows.insert(line - 1, bad)
+    with pytest.raises(ValueError, match=f"line {line}:"):
+        read("\n".join(rows), "signal")
+
+
+@pytest.mark.parametrize("first", ["102j\\n'", "0\\r1023", "nan", "about 4.5"])
+def test_a_garbled_first_reading_is_no_header(read, first):
+    with pytest.raises(ValueError, match="line 2:"):
+        read(f"reading\n{first}\n" + lines("{}"))
+
+
+def test_a_gap_in_another_column_does_no_harm(read):
+    assert read("t,signal,temperature\n" + lines("{i},{},20.5").replace("20.5", "nan", 1), "SIGNAL") == VALUES
+
+
+def test_several_columns_are_named_and_never_guessed(read):
+    text = "# time,signal,monitor\n" + lines("{i},{},1")
+    with pytest.raises(ValueError, match=r"1 \(time\), 2 \(signal\), 3 \(monitor\).*--column"):
+        read(text)
+    with pytest.raises(ValueError, match=r"no column of numbers called '4'.*2 \(signal\)"):
+        read(text, "4")
+
+
+def test_whole_numbers_around_a_comma(read):
+    with pytest.raises(ValueError, match="two columns, or one number with a decimal comma"):
+        read("12,5\n7,3\n9,1\n")
+    assert read("12,5\n7,3\n9,1\n", "2") == [5, 3, 1]
+    assert read("volts\n12,5\n7,3\n9,1\n") == [12.5, 7.3, 9.1]
+    assert read("dark,lit\n12,5\n7,3\n9,1\n", "lit", "dark") == [5, 12, 3, 7, 1, 9]
+    assert read('counts\n987\n"1,023"\n"12,000"\n') == [987, 1023, 12000]
+    assert read("i;counts\n0;987\n1;1.023\n", "counts") == [987, 1023]
+    assert read("0.987\n1.023\n100\n") == [0.987, 1.023, 100]
+
+
+def test_a_table_from_pandas_loses_its_labels(read):
+    assert read(",0,1,2\n0,1.5,2,3\n1,4,5,6\n", grid=True) == [[1.5, 2, 3], [4, 5, 6]]
+    assert read("0,1,2\n1.5,2,3\n4,5,6\n", grid=True) == [[1.5, 2, 3], [4, 5, 6]]
+
+
+@pytest.mark.parametrize("text", ["", "\n\n", "time,signal\n", "PK\x03\x04 12"])
+def test_a_file_with_no_readings_is_refused(read, text):
+    with pytest.raises(ValueError, match=r"no table of numbers|not text"):
+        read(text)
+
+
+@given(st.text('0123456789.,;e-\t \n"#nai[]', max_size=60))
+def test_any_text_gives_finite_numbers_or_a_message(read, text):
+    try:
+        values = read(text, grid=True)
+    except ValueError as error:
+        assert "readings.csv" in str(error)
+    else:
+        assert np.isfinite(values).all()
+
+
+def test_a_file_past_the_limit_is_refused(read, monkeypatch):
+    monkeypatch.setattr(tables, "MAX_TEXT_BYTES", 10)
+    with pytest.raises(ValueError, match="limit"):
+        read(lines("{}"))
