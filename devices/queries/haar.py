@@ -40,6 +40,14 @@ def haar_picture(coefficients: Array) -> Array:
     return picture
 
 
+def coarse_to_fine(shape: Shape) -> Array:
+    """The flat numbers of the coefficients, widest wavelets first."""
+    fineness = np.zeros(shape, dtype=int)
+    for number, (corner, *_) in enumerate(_merges(shape)):
+        fineness[corner] = -number
+    return np.argsort(fineness, axis=None, kind="stable")
+
+
 @dataclass(frozen=True, eq=False)
 class OnHaar(Queries):
     """The `inner` queries, asked of the picture's Haar coefficients.

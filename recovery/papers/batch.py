@@ -6,31 +6,30 @@ but the km largest entries, Algorithm 1 (Theorem 3.1) gives ‖Â - A‖₁ = O(
 gives (1 + ε)ω with Õ(ε^(-3/2) km log n) queries. Both take O(log m) rounds.
 """
 
+import heapq
 import itertools
 import math
 from collections.abc import Sequence
 
 from devices.arrays import Array
-from recovery.combinators import previewed
 from recovery.papers.count_sketch_l1 import l1_sketch
 from recovery.papers.pieces.columns import Columns
 from recovery.papers.pieces.options import checked_epsilon, checked_k
-from recovery.papers.pieces.sketch import residual
+from recovery.papers.pieces.sketch import Observation, residual
 from recovery.papers.pieces.vector import Vector
 from recovery.plan import Plan, Setup
 
 # Any constant will do for Algorithm 1, and from 1 up the ℓ1 sketch needs no subsamples.
 _COARSE_EPSILON = 2
 # The listing has 100. Algorithm 1 leaves far less to find than its constant factor allows.
-_BUCKET_SPARSITY = 1 / 2
+_GROUP_SPARSITY = 1 / 4
 
 
 def batch(setup: Setup, *, k: int, epsilon: float | None = None, basis: str = "pixels") -> Plan[Array]:
     """The largest entries of all channels together: Algorithm 2 for an `epsilon`, Algorithm 1 without."""
     a = Columns(Vector.of(setup, basis))
     k = checked_k(k, setup.pixels)
-    plan = _constant_factor(a, k) if epsilon is None else _nearly_optimal(a, k, checked_epsilon(epsilon))
-    yield from previewed(plan, lambda known: a.image())
+    yield from _constant_factor(a, k) if epsilon is None else _nearly_optimal(a, k, checked_epsilon(epsilon))
     return a.image()
 
 
@@ -40,12 +39,10 @@ def _constant_factor(a: Columns, k: int) -> Plan[None]:
     unfixed = list(range(m))
     for level in itertools.count(1):
         sketch = l1_sketch(a.x.reseeded("level", level), min(2**level * k, m * k), _COARSE_EPSILON)
-        (answers,) = yield from a.answers([(sketch.queries, unfixed)])
-        for j in unfixed:
-            a.estimates[j] = sketch.decode(answers[j])
+        yield from a.estimate(sketch, unfixed)
         rho = {j: a.residual_norm(j) for j in unfixed}
-        unfixed = [j for j in sorted(unfixed, key=rho.__getitem__)[math.ceil(m / 2**level) :] if rho[j]]
-        if not unfixed:
+        unfixed = [j for j in heapq.nlargest(m // 2**level, unfixed, key=rho.__getitem__) if rho[j]]
+        if not unfixed or isinstance(sketch, Observation):  # or every entry has been read
             break
     a.keep_largest(k * m)
 
@@ -62,7 +59,7 @@ def _nearly_optimal(a: Columns, k: int, epsilon: float) -> Plan[None]:
     groups = [group for group in groups if group]
     sketches = []
     for i, group in enumerate(groups):
-        sparsity = math.ceil(min(_BUCKET_SPARSITY * m * k / (epsilon * len(group)), m * k))
+        sparsity = math.ceil(k * min(max(1, _GROUP_SPARSITY * m / (epsilon * len(group))), m))
         sketches.append(l1_sketch(a.x.reseeded("group", i), sparsity, epsilon))
     replies = yield from a.answers([(s.queries, group) for s, group in zip(sketches, groups, strict=True)])
 

@@ -7,12 +7,11 @@ tables of k/ε² buckets; the second k make up for errors in the first.
 
 import math
 
-from devices.arrays import Array
 from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k
 from recovery.papers.pieces.sketch import Sketch, sketched
 from recovery.papers.pieces.tables import top_entries
 from recovery.papers.pieces.vector import Vector
-from recovery.plan import Plan, Setup
+from recovery.plan import Estimate, Plan, Setup
 
 # With 4k/ε buckets, the estimates that are only noise use up about half of the error allowed.
 _BUCKETS = 4
@@ -22,7 +21,7 @@ _FEWEST_BUCKETS_EACH = 8
 
 def count_sketch(
     setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels"
-) -> Plan[Array]:
+) -> Plan[Estimate]:
     """At most 2k entries, within (1 + ε) of the best k in ℓ2."""
     x = Vector.of(setup, basis)
     return sketched(x, l2_sketch(x, checked_k(k, len(x)), checked_epsilon(epsilon)))

@@ -9,14 +9,13 @@ its entries to recover them, which wins the error back.
 import math
 from collections.abc import Sequence
 
-from devices.arrays import Array
 from devices.queries.base import Queries
 from recovery.measurements import Answers
 from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k
 from recovery.papers.pieces.sketch import Observation, Sketch, each_decoded, sketched
 from recovery.papers.pieces.tables import top_entries
 from recovery.papers.pieces.vector import Found, Vector, largest
-from recovery.plan import Plan, Setup
+from recovery.plan import Estimate, Plan, Setup
 
 # The paper's c = Θ(r²) is 4 + r²/8. Below 4 buckets for each entry, even an exactly sparse vector fails.
 _BUCKETS, _BUCKETS_PER_SQUARED_LEVEL = 4, 1 / 8
@@ -26,7 +25,7 @@ _FEWEST_BUCKETS = 16
 
 def count_sketch_l1(
     setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels"
-) -> Plan[Array]:
+) -> Plan[Estimate]:
     """O(k/√ε) entries, within (1 + ε) of the best k in ℓ1."""
     x = Vector.of(setup, basis)
     return sketched(x, l1_sketch(x, checked_k(k, len(x)), checked_epsilon(epsilon)))

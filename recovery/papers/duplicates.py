@@ -76,7 +76,9 @@ class _Searches:
         """Shrink each run, and count the items of those that are down to one. Returns one that repeats."""
         self._passes += 1
         lengths = self._stops - self._starts
-        candidates = np.array([self._item(search) for search in np.flatnonzero(lengths == 1)], dtype=np.int64)
+        candidates = np.array(
+            [self._item(int(search)) for search in np.flatnonzero(lengths == 1)], dtype=np.int64
+        )
         counts = np.zeros(len(candidates), dtype=np.int64)
         sums = np.zeros((len(lengths), 2, _PAIRS))
         for items in _checked_chunks(stream, self._n):
@@ -124,14 +126,11 @@ class _Searches:
 def _checked_chunks(stream: Stream, n: int) -> Iterator[Array]:
     items, seen = iter(stream()), 0
     while chunk := list(itertools.islice(items, _CHUNK)):
-        numbers = np.array(chunk)
-        if numbers.dtype.kind not in "iu" or numbers.ndim != 1 or numbers.min() < 1 or numbers.max() >= n:
-            wrong = next(
-                (item for item in chunk if not (isinstance(item, Integral) and 1 <= item < n)), chunk[0]
-            )
-            raise ValueError(f"Items must be whole numbers from 1 to n - 1 = {n - 1:,}; got {wrong!r:.40}.")
+        for item in chunk:
+            if not (isinstance(item, int | np.integer) and 1 <= item < n):
+                raise ValueError(f"Items must be whole numbers from 1 to {n - 1:,}; got {item!r:.40}.")
         seen += len(chunk)
-        yield numbers.astype(np.int64)
+        yield np.array(chunk, dtype=np.int64)
     if seen < n:
         raise ValueError(
             f"A pass gave {seen:,} items, not n = {n:,}. Each call of stream() must start afresh."

@@ -7,14 +7,13 @@ k log k, so it runs on buckets that hold only about log n large entries each.
 
 import math
 
-from devices.arrays import Array
 from recovery.combinators import side_by_side
 from recovery.papers.count_sketch import l2_sketch
 from recovery.papers.linf import entries_above_tail, observing_is_cheaper
 from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k
 from recovery.papers.pieces.sketch import imaged, measured, observed
 from recovery.papers.pieces.vector import Found, Vector, largest, union
-from recovery.plan import Plan, Setup
+from recovery.plan import Estimate, Plan, Setup
 
 # The squared error may pass ‖tail‖₂² by 2ε, so entries below ‖tail‖₂² / (k/2ε) can be missed.
 _SPARSITY = 1 / 2
@@ -26,7 +25,7 @@ _FEWEST_MISSED = 2
 
 def few_rounds(
     setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels"
-) -> Plan[Array]:
+) -> Plan[Estimate]:
     """O(k/ε) entries, within (1 + ε) of the best k in ℓ2."""
     x = Vector.of(setup, basis)
     return imaged(x, _recovered(x, checked_k(k, len(x)), checked_epsilon(epsilon)))

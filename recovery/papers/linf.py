@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from devices.arrays import Array
 from recovery.papers.one_sparse import dominant_entries
 from recovery.papers.pieces.norms import tail_sums, typical_size
 from recovery.papers.pieces.options import checked_k
@@ -16,21 +15,23 @@ from recovery.papers.pieces.ratio import Lead
 from recovery.papers.pieces.sketch import imaged, measured, observed
 from recovery.papers.pieces.tables import PartitionSketch, table_count, top_entries
 from recovery.papers.pieces.vector import Found, Vector, largest, union
-from recovery.plan import Plan, Round, Setup
+from recovery.plan import Estimate, Plan, Round, Setup
 
-# The paper's k^c parts are 16k², and 64 at least. The last sketch separates the few entries that share one.
-_PARTS, _FEWEST_PARTS = 16, 64
+# The paper's k^c parts are 128k². The last sketch separates the few entries that still share one.
+_PARTS = 128
+# An entry that is only just above the bound must not lose its place through collisions in the tables.
+_FEWEST_TABLES = 7
 # With 16k buckets, an entry at the bound stands four times above its bucket's noise.
 _BUCKETS = 16
 # The paper's γ′. An entry at the bound has about 8V, so this leaves room for a V that came out too high.
 _THRESHOLD = 0.5
 # Up to 2k entries can pass the bound, and some parts only collide with them.
-_SEARCHES = 3
+_SEARCHES = 4
 # The last sketch is for k / log n entries; its tables need this many buckets however few that is.
 _LAST_BUCKETS, _FEWEST_LAST_BUCKETS = 8, 16
 
 
-def linf(setup: Setup, *, k: int, basis: str = "pixels") -> Plan[Array]:
+def linf(setup: Setup, *, k: int, basis: str = "pixels") -> Plan[Estimate]:
     """O(k) entries, among them every one that is larger than ‖tail‖₂ / √k."""
     x = Vector.of(setup, basis)
     return imaged(x, entries_above_tail(x, checked_k(k, len(x))))
@@ -41,7 +42,7 @@ def entries_above_tail(x: Vector, k: int) -> Plan[Found]:
         return (yield from observed(x))
 
     hashed, parts, width = x.shuffled(), _part_count(x, k), _BUCKETS * k
-    sketch = PartitionSketch(hashed, parts, width)
+    sketch = PartitionSketch(hashed, parts, _table_count(parts), width)
     tail, buckets = yield Round(tail_sums(x, k), sketch.queries)
     w = sketch.norms(buckets)
     heaviest = np.argsort(-w, kind="stable")[: _SEARCHES * k]
@@ -60,8 +61,12 @@ def entries_above_tail(x: Vector, k: int) -> Plan[Found]:
 
 
 def observing_is_cheaper(x: Vector, k: int) -> bool:
-    return _BUCKETS * k * (table_count(_part_count(x, k)) + _SEARCHES) >= len(x)
+    return _BUCKETS * k * (_table_count(_part_count(x, k)) + _SEARCHES) >= len(x)
+
+
+def _table_count(parts: int) -> int:
+    return max(_FEWEST_TABLES, table_count(parts))
 
 
 def _part_count(x: Vector, k: int) -> int:
-    return min(len(x), max(_FEWEST_PARTS, _PARTS * k**2))
+    return min(len(x), _PARTS * k**2)

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from devices.arrays import Array
 from devices.queries.hashed import Tables
 from recovery.papers.one_sparse import dominant_entries
 from recovery.papers.pieces.norms import typical_size
@@ -18,7 +17,7 @@ from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, che
 from recovery.papers.pieces.ratio import Lead
 from recovery.papers.pieces.sketch import imaged, observed
 from recovery.papers.pieces.vector import Found, Vector, largest, union
-from recovery.plan import Plan, Round, Setup
+from recovery.plan import Estimate, Plan, Round, Setup
 
 # With 3k/ε buckets, an entry that matters to the guarantee stands about three times above its bucket's noise.
 _BUCKETS = 3
@@ -46,7 +45,9 @@ Sweep = Callable[[Vector, int, float, float], Plan[Harvest]]
 """`sweep(x, k, ε, least)` finds most of the k largest entries, and may skip those smaller than `least`."""
 
 
-def loglog(setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels") -> Plan[Array]:
+def loglog(
+    setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels"
+) -> Plan[Estimate]:
     """At most 2k entries, within (1 + ε) of the best k in ℓ2."""
     x = Vector.of(setup, basis)
     return imaged(x, swept(x, checked_k(k, len(x)), checked_epsilon(epsilon), heavy_hitters))

@@ -7,13 +7,12 @@ find the large entries. Runs on thin subsamples find enough small ones to make u
 
 import math
 
-from devices.arrays import Array
 from recovery.combinators import side_by_side
 from recovery.papers.loglog import heavy_hitters, observing_is_cheaper, swept
 from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k, is_between
 from recovery.papers.pieces.sketch import imaged, observed
 from recovery.papers.pieces.vector import Found, Vector, union
-from recovery.plan import Plan, Setup
+from recovery.plan import Estimate, Plan, Setup
 
 # The listing has 1/10. The scheme does better than its ε says, so this finds the same entries for less.
 _COARSE_EPSILON = 1 / 3
@@ -23,7 +22,7 @@ _STEEPEST_EXPONENT = 2
 
 def lp(
     setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, p: float = 1, basis: str = "pixels"
-) -> Plan[Array]:
+) -> Plan[Estimate]:
     """O(k/ε^(p/2)) entries, up to logarithms, within (1 + ε) of the best k in ℓp."""
     x = Vector.of(setup, basis)
     if not is_between(p, 0, 2):

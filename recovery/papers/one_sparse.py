@@ -11,14 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from devices.arrays import Array
 from devices.description import Description
 from devices.queries.hashed import Ramps
 from recovery.combinators import side_by_side
 from recovery.papers.pieces.ratio import Lead, window
 from recovery.papers.pieces.sketch import imaged, observed
 from recovery.papers.pieces.vector import Found, Vector, largest
-from recovery.plan import Plan, Round, Setup
+from recovery.plan import Estimate, Plan, Round, Setup
 
 # A shrink takes enough pairs of sums to reach this signal-to-noise ratio, which keeps about a third.
 _WANTED_RATIO = 7
@@ -35,7 +34,7 @@ _IDEAL_REACH, _PHYSICAL_REACH, _FIRST_REACH = 1 << 20, 255, 15
 _IDEAL_EXPOSURES, _PHYSICAL_EXPOSURES = 24, 80
 
 
-def one_sparse(setup: Setup, *, basis: str = "pixels") -> Plan[Array]:
+def one_sparse(setup: Setup, *, basis: str = "pixels") -> Plan[Estimate]:
     """The one entry that dominates the rest, or nothing if there is none."""
     x = Vector.of(setup, basis)
     return imaged(x, dominant_entry(x))

@@ -7,7 +7,6 @@ rounds. The search that pays for ε runs on a vector of poly(1/ε) entries, so 1
 
 import math
 
-from devices.arrays import Array
 from recovery.combinators import side_by_side
 from recovery.papers.loglog import Harvest, heavy_hitters, swept
 from recovery.papers.one_sparse import dominant_entries
@@ -15,7 +14,7 @@ from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, che
 from recovery.papers.pieces.ratio import Lead
 from recovery.papers.pieces.sketch import imaged
 from recovery.papers.pieces.vector import Vector, union
-from recovery.plan import Plan, Setup
+from recovery.plan import Estimate, Plan, Setup
 
 # The paper's C₀. A subsample of 1/(C₀k) holds that much less of the tail, so its ε can be C₀ times larger.
 _SUBSAMPLES = 2
@@ -25,7 +24,7 @@ _PARTS = 64
 
 def small_eps(
     setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, basis: str = "pixels"
-) -> Plan[Array]:
+) -> Plan[Estimate]:
     """At most 2k entries, within (1 + ε) of the best k in ℓ2."""
     x = Vector.of(setup, basis)
     return imaged(x, swept(x, checked_k(k, len(x)), checked_epsilon(epsilon), _sweep))

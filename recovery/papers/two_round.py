@@ -17,7 +17,7 @@ from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, che
 from recovery.papers.pieces.sketch import each_decoded, imaged, measured, observed
 from recovery.papers.pieces.tables import table_count, top_entries
 from recovery.papers.pieces.vector import Vector, largest, union
-from recovery.plan import Plan, Round, Setup
+from recovery.plan import Estimate, Plan, Round, Setup
 
 # With N = 64k²/ε parts, two of the k largest entries share one in fewer than 1 run in 100.
 _PARTS = 64
@@ -27,7 +27,7 @@ _SECOND_WIDTH, _SECOND_EXTRA_TABLES = 6, 2
 
 def two_round(
     setup: Setup, *, k: int, epsilon: float = DEFAULT_EPSILON, p: float = 2, basis: str = "pixels"
-) -> Plan[Array]:
+) -> Plan[Estimate]:
     """O(k) entries, within (1 + ε) of the best k in ℓp."""
     x = Vector.of(setup, basis)
     k, epsilon = checked_k(k, len(x)), checked_epsilon(epsilon)
@@ -53,4 +53,5 @@ def two_round(
     def preview(known: Measurements) -> Array:
         return picture(known.answers[len(first.queries) :])
 
-    return picture((yield Round(*(q for sketch in second for q in sketch.queries), preview=preview)))
+    answers = yield Round(*(queries for sketch in second for queries in sketch.queries), preview=preview)
+    return Estimate(picture(answers))

@@ -8,14 +8,17 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.base import Queries
-from recovery.measurements import Answers
+from recovery.measurements import Answers, Measurements
 from recovery.papers.pieces.norms import cauchy_sums, l1_norm
-from recovery.papers.pieces.sketch import Observation, residual
+from recovery.papers.pieces.sketch import Observation, Sketch, residual
 from recovery.papers.pieces.vector import Found, Vector
-from recovery.plan import Plan, Round
+from recovery.plan import Plan, Preview, Round
 
 Request = tuple[Sequence[Queries], Sequence[int]]
 """Sets of queries, and the columns to ask them of."""
+
+Reply = dict[int, list[Answers]]
+"""Each column's answers to a request."""
 
 # A residual this small beside the column is rounding error.
 _EXPLAINED = 1e-13
@@ -28,19 +31,24 @@ class Columns:
         self.x = x
         self._camera = x.setup.camera
         self.estimates: list[Found] = [{} for _ in range(self._camera.channels or 1)]
-        self._cauchy: dict[int, list[Answers]] = {}
+        self._cauchy: Reply = {}
 
     def __len__(self) -> int:
         return len(self.estimates)
 
-    def answers(self, requests: Sequence[Request]) -> Plan[list[dict[int, list[Answers]]]]:
-        """For each request, each column's answers. The first round also takes every column's Cauchy sums."""
+    def estimate(self, sketch: Sketch, columns: Sequence[int]) -> Plan[None]:
+        """Replace these columns' estimates by the sketch's. The first call takes the Cauchy sums too."""
         if self._cauchy:
-            return (yield from self._one_round(requests))
-        *replies, self._cauchy = yield from self._one_round(
-            [*requests, ([cauchy_sums(self.x)], range(len(self)))]
-        )
-        return replies
+            (reply,) = yield from self.answers([(sketch.queries, columns)])
+        else:
+
+            def preview(known: Measurements) -> Array:
+                return self._image([sketch.decode(known.of_channel(j).answers) for j in columns])
+
+            requests = [(sketch.queries, columns), ([cauchy_sums(self.x)], columns)]
+            reply, self._cauchy = yield from self.answers(requests, preview)
+        for j in columns:
+            self.estimates[j] = sketch.decode(reply[j])
 
     def residual_norm(self, column: int) -> float:
         """ρ: about the ℓ1 norm of the column minus its estimate, or 0 where the estimate explains it."""
@@ -65,19 +73,21 @@ class Columns:
         self.estimates = trimmed
 
     def image(self) -> Array:
-        pictures = np.stack([self.x.picture(found) for found in self.estimates], axis=-1)
-        return pictures.reshape(self._camera.image_shape)
+        return self._image(self.estimates)
 
-    def _one_round(self, requests: Sequence[Request]) -> Plan[list[dict[int, list[Answers]]]]:
+    def answers(self, requests: Sequence[Request], preview: Preview | None = None) -> Plan[list[Reply]]:
+        """Ask all of these in one round."""
+        preview = preview or (lambda known: self.image())
         if self._camera.spectrometer:  # one exposure answers for every column
-            answers = iter((yield Round(*(queries for sets, _ in requests for queries in sets))))
+            answers = iter((yield Round(*(q for sets, _ in requests for q in sets), preview=preview)))
             split = [[next(answers).by_channel() for _ in sets] for sets, _ in requests]
             return [
                 {j: [each[j] for each in sets] for j in columns}
                 for sets, (_, columns) in zip(split, requests, strict=True)
             ]
-        asked = (
-            replace(queries, channel=j) for sets, columns in requests for j in columns for queries in sets
-        )
-        answers = iter((yield Round(*asked)))
+        asked = (replace(q, channel=j) for sets, columns in requests for j in columns for q in sets)
+        answers = iter((yield Round(*asked, preview=preview)))
         return [{j: [next(answers) for _ in sets] for j in columns} for sets, columns in requests]
+
+    def _image(self, estimates: Sequence[Found]) -> Array:
+        return np.stack([self.x.picture(found) for found in estimates], -1).reshape(self._camera.image_shape)

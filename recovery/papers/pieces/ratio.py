@@ -41,7 +41,7 @@ def window(
     # In units of the staircase's root mean square, the other entries disturb a and b equally.
     unit = math.sqrt((reach + 1) / (3 * reach))
     b, steepest = b / unit, math.atan(1 / unit)
-    scale = max(np.abs(a).max(), np.abs(b).max()) or 1.0  # keeps the squares in range
+    scale = max(*np.abs(a), *np.abs(b), detector, expected.noise if expected else 0) or 1.0  # for the squares
     a, b = a / scale, b / scale
     angle = float(np.clip(math.atan2(2 * a @ b, a @ a - b @ b) / 2, -steepest, steepest))
     along = np.abs(a * math.cos(angle) + b * math.sin(angle))

@@ -8,16 +8,18 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.base import Queries
-from devices.queries.haar import OnHaar, haar_coefficients
+from devices.queries.haar import OnHaar, coarse_to_fine, haar_coefficients
 from devices.queries.hashed import Entries
 from devices.queries.listed import Pixels
 from recovery.combinators import previewed
 from recovery.measurements import Answers, Measurements
 from recovery.papers.pieces.vector import Found, Vector
-from recovery.plan import Plan, Preview, Round
+from recovery.plan import Estimate, Plan, Preview, Round
 
 # A value within this many standard deviations of zero is more likely the detector's noise than an entry.
 _SIGNIFICANT = 3
+
+_READ_EVERYTHING = "Every pixel was read: at this size, k and epsilon the method would have cost more."
 
 
 class Sketch(Protocol):
@@ -55,22 +57,26 @@ class Observation:
         listed = x.coordinates(np.arange(len(x))) if coordinates is None else np.fromiter(coordinates, int)
         self._coordinates = np.setdiff1d(listed, x.hidden)
         self._whole_picture = not x.base and len(self._coordinates) == x.setup.pixels
+        if self._whole_picture and x.haar and (budget := x.setup.remaining()) < len(x):
+            # A raster scan that is cut short shows a strip; the coarsest wavelets show the whole picture.
+            self._coordinates = coarse_to_fine(x.setup.shape)[: int(budget) + 1]
+            self._whole_picture = False
         self._x = x
         self.queries = self._queries() if len(self._coordinates) else ()
 
     def decode(self, answers: Sequence[Answers]) -> Found:
         if not self._whole_picture:
-            values = _significant(Measurements(self._x.setup.shape, tuple(answers)))
+            values = _significant(Measurements(self._x.setup.shape, tuple(answers[: len(self.queries)])))
             return dict(zip(self._coordinates.tolist(), values.tolist(), strict=False))
-        picture = np.zeros(self._x.setup.shape)
-        for raster in answers:
-            picture.flat[: len(raster)] = raster.values
+        if not answers:
+            return {}
+        picture = _raster_picture(answers[0])
         return dict(enumerate((haar_coefficients(picture) if self._x.haar else picture).ravel().tolist()))
 
     def _queries(self) -> tuple[Queries, ...]:
         x, shape = self._x, self._x.setup.shape
         if x.base:
-            return (x.in_basis(Entries(shape, x.base, x.base[-1][-1], self._coordinates)),)
+            return (x.in_basis(Entries(shape, x.base, x.coordinate_count, self._coordinates)),)
         if self._whole_picture or not x.haar:
             return (Pixels(shape, self._coordinates),)
         if x.setup.camera.levels is None:
@@ -84,13 +90,13 @@ def observed(x: Vector, coordinates: Iterable[int] | None = None) -> Plan[Found]
     return measured(Observation(x, coordinates))
 
 
-def imaged(x: Vector, plan: Plan[Found], preview: Preview | None = None) -> Plan[Array]:
+def imaged(x: Vector, plan: Plan[Found], preview: Preview | None = None) -> Plan[Estimate]:
     """The picture of what `plan` finds. By default a scan that is cut short shows all it has observed."""
     found = yield from previewed(plan, preview or (lambda known: _observed_so_far(x, known)))
-    return x.picture(found)
+    return Estimate(x.picture(found), note=_READ_EVERYTHING if len(found) == len(x) else "")
 
 
-def sketched(x: Vector, sketch: Sketch) -> Plan[Array]:
+def sketched(x: Vector, sketch: Sketch) -> Plan[Estimate]:
     """The picture from one sketch."""
     return imaged(x, measured(sketch), lambda known: x.picture(sketch.decode(known.answers)))
 
@@ -100,11 +106,15 @@ def _observed_so_far(x: Vector, known: Measurements) -> Array:
     for answers in known.answers:
         asked = answers.queries.inner if isinstance(answers.queries, OnHaar) else answers.queries
         if isinstance(asked, Pixels):
-            if len(asked) == x.setup.pixels:
-                return x.picture(Observation(x).decode([answers]))
+            if asked is answers.queries and len(asked) == x.setup.pixels:
+                return _raster_picture(answers)
             values = _significant(Measurements(known.shape, (answers,)))
             found.update(zip(asked.indices.tolist(), values.tolist(), strict=False))
     return x.picture(found)
+
+
+def _raster_picture(answers: Answers) -> Array:
+    return answers.adjoint(answers.values)
 
 
 def _significant(known: Measurements) -> Array:

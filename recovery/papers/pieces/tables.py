@@ -22,6 +22,8 @@ _MOST_PASSES = 12
 _PROGRESS = 0.9
 # Each pass tries this many entries beyond those it may keep: some large estimates are only collisions.
 _SPARE_CANDIDATES = 32
+# The standard deviation of a median of a few Gaussians, beside that of their mean.
+_MEDIAN_SPREAD = 1.2
 _MEDIANS_AT_ONCE = 1 << 15
 
 
@@ -64,6 +66,9 @@ class CountSketch:
             _refit(found, left, cells, signs)
             if not 0 < np.abs(left).sum() < _PROGRESS * before:
                 break
+        # Noise alone gives some of the n medians about this size.
+        loudest = math.sqrt(2 * math.log(len(self._x)) * answers[0].variances.max() / whole)
+        found = {entry: value for entry, value in found.items() if abs(value) > _MEDIAN_SPREAD * loudest}
         coordinates = self._x.coordinates(np.fromiter(found, int)).tolist()
         return dict(zip(coordinates, found.values(), strict=True))
 
@@ -77,8 +82,8 @@ class CountSketch:
 class PartitionSketch:
     """Estimates the ℓ2 norm of each of `parts` equal runs of `x`: Lemma 16 of Nakos et al."""
 
-    def __init__(self, x: Vector, parts: int, width: int) -> None:
-        self._tables = Tables(*x.address, x.draw("partition"), table_count(parts), width, parts)
+    def __init__(self, x: Vector, parts: int, tables: int, width: int) -> None:
+        self._tables = Tables(*x.address, x.draw("partition"), tables, width, parts)
         self.queries = x.in_basis(self._tables)
 
     def norms(self, answers: Answers) -> Array:

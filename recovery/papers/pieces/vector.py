@@ -47,6 +47,7 @@ class Vector:
     setup: Setup
     haar: bool
     length: int
+    coordinate_count: int
     seed: int
     base: Path = ()
     hidden: tuple[int, ...] = ()
@@ -57,7 +58,7 @@ class Vector:
         """The whole picture, as pixels or as Haar coefficients."""
         if basis not in BASES:
             raise unknown_name("basis", basis, BASES)
-        return cls(setup, basis == "haar", setup.pixels, setup.seed)
+        return cls(setup, basis == "haar", setup.pixels, setup.pixels, setup.seed)
 
     def __len__(self) -> int:
         return self.length
@@ -105,7 +106,7 @@ class Vector:
     def folded(self, parts: int) -> "Vector":
         """The vector whose coordinate j is the sum of `self.part(j, parts)` with random signs."""
         step = ("fold", self.draw("fold"), self.length, parts)
-        return Vector(self.setup, self.haar, parts, self.draw("folded"), (*self.path, step))
+        return Vector(self.setup, self.haar, parts, parts, self.draw("folded"), (*self.path, step))
 
     def coordinates(self, entries: Array) -> Array:
         return traced(self.selection, Terms(entries, entries, entries)).entries
