@@ -8,6 +8,20 @@ EXACT_PSNR = 300.0  # about the rounding error of a double; infinity would not f
 _SSIM_WINDOW = 7
 
 
+def scores(image: Array, scene: Array) -> dict[str, float | None]:
+    """Every score, by its name in JSON and in results.csv."""
+    return {
+        "psnr": psnr(image, scene),
+        "ssim": ssim(image, scene),
+        "relative_error": relative_error(image, scene),
+    }
+
+
+def relative_error(image: Array, scene: Array) -> float | None:
+    """‖image − scene‖₂ / ‖scene‖₂. Unlike PSNR, it can't be won by a black picture of a sparse scene."""
+    return float(np.linalg.norm(image - scene) / size) if (size := np.linalg.norm(scene)) else None
+
+
 def psnr(image: Array, scene: Array) -> float:
     """Peak signal-to-noise ratio in dB, at most `EXACT_PSNR`."""
     image, scene = _normalised(image, scene)

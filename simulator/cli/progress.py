@@ -33,7 +33,9 @@ class Bars(progress.Progress):
 
     def stop(self) -> None:
         self._fall_silent()
-        self.live.stop()  # rich's own stop adds an empty line, which would stand in front of an error
+        if self.task_ids and self.live.is_started:
+            super().stop()  # ends the bar's line, so with no bar it would put an empty one before an error
+        self.live.stop()
 
     def _fall_silent(self) -> None:
         for task in self.task_ids:

@@ -59,6 +59,7 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
     text, hubble, phantom, stars, nebula, chart, flat, black or sparse. With --device it is optional, and is
     only the truth to score the picture against.
     """
+    from recovery.methods import choose_method
     from simulator.acquisition import scan
     from simulator.cli.progress import Bars, ScanProgress
     from simulator.cli.subject import Subject, results_folder
@@ -66,7 +67,6 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
     from simulator.engine.hooks import Watcher
     from simulator.engine.result import Result
     from simulator.figures.frame_log import FrameLog
-    from simulator.figures.report import write_report
     from simulator.live.film import Film
     from simulator.live.viewfinder import Viewfinder
 
@@ -74,11 +74,15 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
     settings = {name: flags[name] for name in ("budget", "seed", "repeats")}
     out = results_folder(out, flags)
     subject = Subject.from_flags(flags, out if flags["resume"] else None)
+    if not flags["resume"]:
+        choose_method(subject.method, options)  # finds a misspelling before a device or a window is opened
     log = FrameLog()
     film = Film(movie, subject.title) if movie else None
 
     def keep(result: Result) -> None:
         if out:
+            from simulator.figures.report import write_report
+
             write_report(out / "report.png", result, title=subject.title, scene=truth, frames=log.shown())
         if film:
             film.write(result)

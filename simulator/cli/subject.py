@@ -19,7 +19,7 @@ _DEFAULT_RIG = "lab-dmd"
 
 @dataclass(frozen=True)
 class Subject:
-    """The flags of these names, with files as absolute paths so that a run resumes from any folder."""
+    """Each field is the flag of its name. Files are absolute paths, so a run resumes from any folder."""
 
     method: str
     seed: int
@@ -46,18 +46,18 @@ class Subject:
         if link["device"] and link["device"].lower().endswith(".toml"):
             link["device"] = _located(link["device"], ())
         method, seed = flags["method"] or "auto", flags["seed"] or 0
-        if not link["device"] and not resumed:
-            fixed |= {"scene": fixed["scene"] or _DEFAULT_SCENE, "rig": fixed["rig"] or _DEFAULT_RIG}
         if resumed:
             extras, stored = resumed_extras(resumed, fixed), stored_settings(resumed)
             fixed = {name: extras.get(name) for name in fixed}
             link = {name: value or extras.get(name) for name, value in link.items()}
             method, seed = stored.method, stored.seed
+            if not (link["device"] or fixed["scene"]):
+                raise ValueError(f"The run in {resumed} was begun from Python. Resume it with `acquire`.")
+        if not link["device"]:
+            fixed |= {"scene": fixed["scene"] or _DEFAULT_SCENE, "rig": fixed["rig"] or _DEFAULT_RIG}
         return cls(method, seed, **fixed, **link)
 
     def __post_init__(self) -> None:
-        if not (self.device or self.scene):
-            raise ValueError("This run was begun from Python. Resume it there, with acquire(resume=True).")
         if not self.device and (self.protocol or self.baud):
             raise ValueError("--protocol and --baud describe a physical camera. Name it with --device.")
         if self.device and (self.colour or self.spectrometer):

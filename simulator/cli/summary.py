@@ -6,17 +6,16 @@ from dataclasses import asdict
 from devices.arrays import Array
 from simulator.engine.result import Result
 from simulator.figures.facts import facts
-from simulator.scores import psnr, ssim
+from simulator.scores import scores
 
 
 def as_object(result: Result, method: str, scene: Array | None) -> str:
     """One line of strict JSON."""
-    scores = {} if scene is None else {"psnr": psnr(result.image, scene), "ssim": ssim(result.image, scene)}
     outcome = {"method": method, "shape": result.image.shape, "complete": bool(result.complete)}
-    numbers = asdict(result.cost) | scores
+    numbers = asdict(result.cost) | ({} if scene is None else scores(result.image, scene))
     return json.dumps(outcome | numbers | {"notes": result.notes}, default=lambda number: number.item())
 
 
 def in_words(result: Result, title: str, scene: Array | None) -> str:
-    lines = [f"  {name:<13}{value}" for name, value in facts(result, scene).items()]
+    lines = [f"  {name:<16}{value}" for name, value in facts(result, scene).items()]
     return "\n".join([title, *lines, *result.notes])

@@ -2,7 +2,7 @@
 
 from devices.arrays import Array
 from simulator.engine.result import Result
-from simulator.scores import EXACT_PSNR, psnr, ssim
+from simulator.scores import EXACT_PSNR, psnr, relative_error, ssim
 
 
 def facts(result: Result, scene: Array | None) -> dict[str, str]:
@@ -22,10 +22,11 @@ def facts(result: Result, scene: Array | None) -> dict[str, str]:
         "sent again": cost.resent and f"{cost.resent:,} frames",
     }
     if scene is not None:
-        similarity = ssim(result.image, scene)
+        similarity, error = ssim(result.image, scene), relative_error(result.image, scene)
         told |= {
             "PSNR": decibels(result.image, scene),
             "SSIM": similarity is not None and f"{similarity:.3f}",
+            "relative error": error is not None and f"{error:.3g}",
         }
     return {name: value for name, value in told.items() if isinstance(value, str)}
 

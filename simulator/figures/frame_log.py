@@ -38,7 +38,11 @@ def patterns_of(measurements: Measurements) -> list[Frames]:
 
 def frame_at(batches: Sequence[Frames], number: int) -> Array:
     """The frame of exposure `number`, counted from 0."""
-    return frames_between(batches, number, number + 1)[0].render(0)
+    for frames in batches:
+        if number < len(frames):
+            return frames.render(number)
+        number -= len(frames)
+    raise IndexError("The scan showed fewer frames.")
 
 
 def exposure_map(batches: Sequence[Frames], shape: Shape) -> Array:

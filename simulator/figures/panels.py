@@ -14,7 +14,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from devices.arrays import Array
-from simulator.figures.shading import displayed
+from simulator.figures.shading import displayed, with_visible_points
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -59,12 +59,14 @@ def is_signal(image: Array) -> bool:
 
 
 def draw_picture(axes: Axes, image: Array, limits: tuple[float, float]) -> None:
-    _draw_pixels(axes, displayed(_brightest(image), limits), cmap="gray", vmin=0, vmax=1)
+    _draw_pixels(axes, displayed(with_visible_points(image), limits), cmap="gray", vmin=0, vmax=1)
 
 
 def draw_amounts(axes: Axes, amounts: Array, colours: str, norm: Normalize) -> Any:
     """A map of amounts that are never negative. Returns what a colour bar needs."""
-    return _draw_pixels(axes, np.maximum(_brightest(amounts), norm.vmin or 0), cmap=colours, norm=norm)
+    return _draw_pixels(
+        axes, np.maximum(with_visible_points(amounts), norm.vmin or 0), cmap=colours, norm=norm
+    )
 
 
 def spending_scale(*maps: Array) -> Normalize:
@@ -79,16 +81,5 @@ def spending_scale(*maps: Array) -> Normalize:
 def _draw_pixels(axes: Axes, pixels: Array, **look: Any) -> Any:
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set(visible=True, color="#BBBBBB", linewidth=0.5)
-    return axes.imshow(pixels, interpolation="nearest", **look)
-
-
-def _brightest(image: Array) -> Array:
-    """A large image cut down to a panel's pixels, in a way that keeps single bright points in sight."""
-    step = -(-max(image.shape[:2]) // _PANEL_PIXELS)
-    if step == 1:
-        return image
-    if np.abs(image).mean() > np.abs(image).max() / _WIDEST_LINEAR_RANGE:
-        return image[::step, ::step]
-    for axis in (0, 1):
-        image = np.maximum.reduceat(image, np.arange(0, image.shape[axis], step), axis=axis)
-    return image
+    enlarged = max(pixels.shape[:2]) <= _PANEL_PIXELS
+    return axes.imshow(pixels, interpolation="nearest" if enlarged else "antialiased", **look)

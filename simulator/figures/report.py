@@ -50,7 +50,7 @@ def write_report(
     in_channels = result.measurements.channels is not None and not signal
     notes = [line for note in result.notes for line in textwrap.wrap(note, 170)]
     side = _WIDTH / (3 if scene is None else 4) * min(1, shape[0] / shape[-1])
-    heights = [4.2 if signal else side + 0.85, *[2.1] * in_channels, 2.0]
+    heights = [4.2 if signal else side + 0.85, *[2.1] * in_channels, 2.1]
     with panels.figure_in(path, inches=(_WIDTH, sum(heights) + 0.4 + 0.17 * len(notes))) as figure:
         figure.suptitle(textwrap.shorten(title, 120), x=0.008, ha="left", size=13, weight="bold")
         rows = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
@@ -143,6 +143,6 @@ def _draw_frames(area: SubFigure, batches: Sequence[Frames], word: str) -> None:
 def _draw_facts(axes: Axes, told: dict[str, str]) -> None:
     axes.set_axis_off()
     for line, (name, value) in enumerate(told.items()):
-        height = 0.48 + (len(told) / 2 - 0.5 - line) * 0.093
+        height = 0.48 + (len(told) / 2 - 0.5 - line) / max(11, len(told))
         axes.text(0.27, height, name, ha="right", color=panels.MUTED, in_layout=False)
         axes.text(0.31, height, value, in_layout=False)

@@ -9,6 +9,8 @@ _DIMMEST_TOP = 0.25
 _BRIGHTEST_TOP = 1.5
 # Negative values past this share of the top are signal, not ringing.
 _RINGING = 0.5
+_POINTS_ACROSS = 128
+_MOSTLY_DARK = 100  # the brightest pixel over the mean
 
 
 def white_range(image: Array) -> tuple[float, float]:
@@ -27,3 +29,13 @@ def displayed(image: Array, limits: tuple[float, float]) -> Array:
         image = np.stack(bands, axis=-1)
     black, white = limits
     return np.clip((image - black) / (white - black), 0, 1)
+
+
+def with_visible_points(image: Array) -> Array:
+    """A large, mostly dark image as the brightest of each block, or its single pixels would vanish."""
+    block = max(image.shape[:2]) // _POINTS_ACROSS
+    if block < 2 or np.abs(image).mean() > np.abs(image).max() / _MOSTLY_DARK:
+        return image
+    for axis in (0, 1):
+        image = np.maximum.reduceat(image, np.arange(0, image.shape[axis], block), axis=axis)
+    return image

@@ -9,7 +9,7 @@ import numpy as np
 from devices.arrays import Array
 from simulator.engine.engine import Engine
 from simulator.figures.frame_log import FrameLog, frame_at
-from simulator.figures.shading import displayed, white_range
+from simulator.figures.shading import displayed, white_range, with_visible_points
 
 MOMENT_SECONDS = 0.2
 _RECENT_READINGS = 200
@@ -49,7 +49,7 @@ class Snapshots(FrameLog):
         exposures = self.exposures - without
         recent = np.concatenate(self._stretches[-_RECENT_READINGS:])
         recent = recent[: len(recent) - without][-_RECENT_READINGS:]
-        frame = frame_at(self.shown(), exposures - 1)
+        frame = frame_at(self._batches, exposures - 1)
         return Snapshot(
             _shades(frame, (min(frame.min(), 0), max(frame.max(), 1))),
             _shades(picture, white_range(picture)),
@@ -79,4 +79,4 @@ class Moments(Snapshots):
 
 
 def _shades(image: Array, limits: tuple[float, float]) -> Array:
-    return np.rint(255 * np.atleast_2d(displayed(image, limits))).astype(np.uint8)
+    return np.rint(255 * displayed(with_visible_points(np.atleast_2d(image)), limits)).astype(np.uint8)

@@ -19,7 +19,7 @@ from simulator.live.snapshots import MOMENT_SECONDS, Moments, Snapshot, Snapshot
 from simulator.live.window import show_window
 from simulator.processes import Child
 
-_REFRESH_SECONDS = 0.1
+_REFRESH_SECONDS = 0.2
 # Solving for the picture competes with the scan for Python's lock, so it gets this share of the time at most.
 _SOLVING_SHARE = 0.05
 _OPENING_SECONDS = 60
@@ -79,16 +79,17 @@ class Viewfinder(Snapshots):
             self._window.link.send(self._ending)
 
     def _follow(self) -> None:
-        picture, solved, solve_after = None, 0, 0.0
+        picture, shown, solved, solve_after = None, 0, 0, 0.0
         while not self._over.wait(_REFRESH_SECONDS):
-            if not (exposures := self.exposures):
+            exposures, now = self.exposures, time.perf_counter()
+            if shown and exposures > solved and now >= solve_after:
+                picture = self.engine.preview()
+                if solved:  # the first picture also loads the solver, as the scan would have to
+                    solve_after = now + (time.perf_counter() - now) / _SOLVING_SHARE
+                solved = exposures
+            elif exposures == shown:
                 continue
             if picture is None:
                 picture = np.zeros(self.engine.description.image_shape)
-            elif exposures > solved and (now := time.perf_counter()) >= solve_after:
-                began = time.thread_time()
-                picture = self.engine.preview()
-                if solved:  # the first picture also loads the solver, as the scan would have to
-                    solve_after = now + (time.thread_time() - began) / _SOLVING_SHARE
-                solved = exposures
             self._window.link.send(self.snapshot(picture))
+            shown = exposures

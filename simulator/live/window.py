@@ -5,7 +5,8 @@ from typing import Any
 
 from simulator.live.view import SIZE, draw_view
 
-_EVENT_SECONDS = 0.03
+_EVENT_SECONDS = 0.05
+_NICENESS = 10  # on a busy machine, the scan comes first
 # SDL falls back on these where there is no screen, and then draws to nowhere.
 _SCREENLESS_DRIVERS = ("dummy", "offscreen")
 
@@ -25,11 +26,14 @@ def show_window(link: Any, title: str) -> None:
         link.send(str(error))
         return
     link.send("")
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     snapshot, fresh = None, True
-    while not any(event.type == pygame.QUIT for event in pygame.event.get()):
+    while pygame.QUIT not in (events := [event.type for event in pygame.event.get()]):
         if fresh:
             screen.blit(pygame.image.frombytes(draw_view(title, snapshot).tobytes(), SIZE, "RGB"))
-        pygame.display.flip()
+        if fresh or events:
+            pygame.display.flip()
         fresh = link.poll(_EVENT_SECONDS)
         while link.poll():
             snapshot = link.recv()

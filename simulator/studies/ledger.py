@@ -16,7 +16,8 @@ import msgspec
 from simulator.outputs import checked_folder
 from simulator.studies.trial import Outcome, Trial
 
-_NUMBERS = ("psnr", "ssim", "exposures", "queries", "rounds", "bytes", "seconds", "thinking", "complete")
+_COST = ("exposures", "queries", "rounds", "bytes", "seconds", "thinking")
+_NUMBERS = ("psnr", "ssim", "relative_error", *_COST, "complete")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _TABLE_SHARE = 0.05  # of the time, at most, goes on keeping results.csv up to date
 

@@ -14,7 +14,7 @@ from devices.rig import Rig
 from scenes import load_scene
 from simulator.acquisition import acquire
 from simulator.engine.budget import Budget
-from simulator.scores import psnr, ssim
+from simulator.scores import scores
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,11 @@ def perform(job: Job) -> Outcome:
     try:
         camera = SimulatedCamera(job.scene, job.rig, seed=job.seed, spectrometer=job.spectrometer)
         result = acquire(camera, seed=job.seed, **job.scan)
-        scores = {"psnr": psnr(result.image, job.scene), "ssim": ssim(result.image, job.scene)}
+        quality = scores(result.image, job.scene)
     except Exception as error:
         return Outcome.failure(error)
     numbers = {"size": "x".join(map(str, job.scene.shape)), "complete": bool(result.complete)}
-    return Outcome(numbers | scores | asdict(result.cost))
+    return Outcome(numbers | quality | asdict(result.cost))
 
 
 @lru_cache(maxsize=4)

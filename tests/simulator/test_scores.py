@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from skimage.metrics import peak_signal_noise_ratio
 
-from simulator.scores import EXACT_PSNR, psnr, ssim
+from simulator.scores import EXACT_PSNR, psnr, relative_error, ssim
 
 SCENE = np.random.default_rng(0).random((9, 12))
 
@@ -24,6 +24,11 @@ def test_an_exact_picture_has_a_finite_score():
 def test_ssim_is_one_only_for_the_scene_itself(scene):
     assert ssim(scene, scene) == pytest.approx(1)
     assert ssim(scene[::-1], scene) < 0.5
+
+
+def test_the_relative_error_is_not_clipped_and_a_black_scene_has_none():
+    assert relative_error(-SCENE, SCENE) == pytest.approx(2)
+    assert relative_error(SCENE, 0 * SCENE) is None
 
 
 def test_a_tiny_picture_has_no_ssim():

@@ -101,8 +101,8 @@ def test_in_a_terminal_a_quick_simulated_scan_is_replayed_and_the_window_waits(s
     monkeypatch.setattr("simulator.cli.run._TOO_QUICK_SECONDS", 600)
     monkeypatch.setattr(Viewfinder, "wait_until_closed", lambda window: seen.append("waited"))
     monkeypatch.setattr("simulator.live.viewfinder.Moments", lambda show: Moments(seen.append))
-    main(["run", "--size", "8", "--method", "raster", "--solver", "linear", "--budget", "20", "--live"])
-    assert [moment.exposures for moment in seen[:-1]] == [5, 6, 7, 9, 11, 13, 15, 18]
+    main(["run", "--size", "8", "--method", "raster", "--solver", "linear", "--rig", "binary", "--live"])
+    assert [moment.exposures for moment in seen[:9]] == [1, 2, 3, 4, 5, 6, 7, 9, 11]
     assert seen[-1] == "waited"
 
 

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -12,12 +13,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from simulator.cli import main
 from simulator.studies.cluster import on_cluster
 from simulator.studies.cores import on_cores
 from simulator.studies.study_file import read_study
-from simulator.studies.trial import Job
+from simulator.studies.trial import Job, perform
 
 STUDY = """
 scenes = ["stars", "=own.npy"]
@@ -83,6 +85,22 @@ def test_a_study_gives_a_table_and_plots_and_is_not_run_twice(tmp_path, capsys):
     main(command)
     assert "2 already finished" in capsys.readouterr().out
     assert rows(tmp_path)[:2] == first[:2]
+
+
+def test_a_trial_runs_on_one_thread(study):
+    job = Job.of(replace(read_study(study)[0], method="raster", options={"solver": "linear"}))
+    with threadpool_limits(2):
+        assert not perform(job).error
+        assert {pool["num_threads"] for pool in threadpool_info()} == {1}
+
+
+def test_a_scheduler_that_is_not_there_is_named(study, monkeypatch):
+    monkeypatch.setattr("simulator.studies.cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(ValueError, match=f"No Dask scheduler answers at {address}"):
+            next(on_cluster(read_study(study), address))
 
 
 def test_a_job_names_none_of_the_study_s_files(study):
