@@ -40,9 +40,7 @@ class Boxes(Queries):
         return self._painted(self.mixing.render(index, self._clipped(transfer)))
 
     def apply(self, picture: Array, transfer: Transfer = unchanged) -> Array:
-        sums = np.zeros(self.mixing.pixels)
-        rows = np.ascontiguousarray(picture, dtype=float).reshape(-1, self.shape[-1])
-        _sum_boxes(rows, self.bounds.astype(np.int64), sums[self._spare :])
+        sums = np.pad(summed(picture.reshape(self.shape), self.bounds), (self._spare, 0))
         return self.mixing.apply(sums, self._clipped(transfer))
 
     def adjoint(self, values: Array, transfer: Transfer = unchanged) -> Array:
@@ -78,6 +76,16 @@ class Boxes(Queries):
 def areas(bounds: Array) -> Array:
     """How many pixels each box holds."""
     return (bounds[:, 1] - bounds[:, 0]) * (bounds[:, 3] - bounds[:, 2])
+
+
+def summed(picture: Array, bounds: Array) -> Array:
+    """The sum of `picture` over each box."""
+    sums, rows = (
+        np.zeros(len(bounds)),
+        np.ascontiguousarray(picture, dtype=float).reshape(-1, picture.shape[-1]),
+    )
+    _sum_boxes(rows, bounds.astype(np.int64), sums)
+    return sums
 
 
 def painted(shape: tuple[int, ...], bounds: Array, values: Array) -> Array:

@@ -10,7 +10,7 @@ from devices.arrays import Array
 from devices.queries.walsh_transform import padded_length
 from recovery.plan import Plan, Preview, Setup
 from recovery.spots.field import Field, cuts_left, halves
-from recovery.spots.reading import affordable, queries_for, read_boxes
+from recovery.spots.reading import MULTIPLEX_OVERHEAD, affordable, queries_for, read_boxes
 
 Halving = Callable[[Setup, Field, float, Preview], Plan[Field]]
 """`halve(setup, boxes, queries, preview)` gives the halves of `boxes`, for about `queries` at most."""
@@ -27,7 +27,7 @@ def descend(
         # Start no box that the budget can't follow to its end.
         cuts = cuts_left(field.bounds[chosen])
         chosen = chosen[: max(1, np.searchsorted(cost * np.cumsum(cuts), left, side="right"))]
-        share = max(len(chosen), left / (cuts.max() + 1))
+        share = min(left, max(len(chosen) + MULTIPLEX_OVERHEAD, left / cuts.max()))
         parts = yield from halve(setup, field.only(chosen), share, preview_of(field))
         field = field.without(chosen).joined(parts)
     return field

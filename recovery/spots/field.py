@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from devices.arrays import Array, Shape
-from devices.queries.boxes import areas, painted
+from devices.queries.boxes import areas, painted, summed
 from recovery.spots.sky import ROUNDING, Sky, fit_sky
 
 # A box holds something when its excess is this many standard deviations above the sky.
@@ -14,6 +14,8 @@ STANDS_OUT = 4.0
 _DRAWN = 2.5
 # Light below this share of the brightest cell's is not followed: the far wings of a blur have no end.
 _FAINTEST = 1e-4
+# A box of up to this many pixels is no larger than a blurred point.
+_SMALL_BOX = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,12 @@ class Field:
         return self.excess > STANDS_OUT * np.sqrt(self.doubts)
 
     @property
+    def glimmers(self) -> Array:
+        """Which small boxes seem to be part of a point: lit ones, and fainter ones cut from a lit cell."""
+        cut = np.bincount(self.cells)[self.cells] > 1
+        return (self.areas <= _SMALL_BOX) & (self.lit | cut & (self.excess > _DRAWN * np.sqrt(self.doubts)))
+
+    @property
     def contrast(self) -> float:
         """The energy of the boxes that stand out, over what the others have beyond their noise."""
         energy, lit = self.excess**2, self.lit
@@ -84,10 +92,12 @@ class Field:
         second = replace(self, bounds=seconds, excess=self.excess - first, variances=second_variances)
         return replace(self, bounds=firsts, excess=first, variances=first_variances).joined(second)
 
-    def picture(self) -> Array:
-        """The sky, and each box's excess spread evenly over it."""
-        excess = denoised(self.excess, self.variances)
-        return self.sky.picture() + painted(self.sky.shape, self.bounds, excess / self.areas)
+    def picture(self, stars: Array | None = None) -> Array:
+        """The sky and any `stars`, with what they leave of each box's excess spread evenly over it."""
+        left, light = self.excess, self.sky.picture()
+        if stars is not None:
+            left, light = left - summed(stars, self.bounds), light + stars
+        return light + painted(self.sky.shape, self.bounds, denoised(left, self.variances) / self.areas)
 
     @property
     def _columns(self) -> tuple[Array, ...]:

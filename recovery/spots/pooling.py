@@ -24,6 +24,8 @@ _RISK = 0.004
 # Outcomes that differ by fewer standard deviations of a reading than this count as the same.
 _SAME = 6.0
 _NEGLIGIBLE = 1e-9
+# Exact readings get this much noise beside the brightest box, which keeps the updates well conditioned.
+_ROUNDING = 1e-6
 # The next exposure is the best of this many random subsets, judged on this many draws from the outcomes.
 _SUBSETS = 48
 _DRAWS = 64
@@ -34,12 +36,13 @@ def halve_pool(setup: Setup, boxes: Field, shared_rate: float, seed: int) -> Pla
     firsts, _ = halves(boxes.bounds)
     count, sky = len(firsts), boxes.sky.under(firsts)
     outcomes = _Outcomes(boxes, shared_rate)
-    noise = math.sqrt(setup.noise**2 + boxes.doubts.mean())
+    noise = math.sqrt(setup.noise**2 + boxes.doubts.mean() + (_ROUNDING * boxes.excess.max()) ** 2)
     tolerance = np.minimum(_SAME * noise, boxes.excess / 2)
+    rounding = (_ROUNDING * boxes.excess.max()) ** 2
     for exposure in range(2 * count + 2):
         lit = outcomes.most_telling(noise, hashing.derive(seed, exposure))
         (answer,) = yield Round(together(setup, firsts[lit]))
-        outcomes.observe(lit, answer.values[0] - sky[lit].sum(), max(answer.variances[0], boxes.doubts.min()))
+        outcomes.observe(lit, answer.values[0] - sky[lit].sum(), max(answer.variances[0], rounding))
         if outcomes.dissent(tolerance) < _RISK:
             break
 
@@ -72,7 +75,7 @@ class _Outcomes:
     def observe(self, lit: Array, light: float, variance: float) -> None:
         """Take in that the first halves of the boxes `lit` hold `light` together."""
         gains = self._covariances @ lit
-        spreads = gains @ lit + variance
+        spreads = np.maximum(gains @ lit, 0) + variance
         surprise = light - self._means @ lit
         scores = (
             np.log(self._chances) - (surprise**2 / spreads[self._kinds] + np.log(spreads)[self._kinds]) / 2

@@ -12,6 +12,8 @@ from recovery.plan import Plan, Preview, Round, Setup
 
 # Multiplexing over fewer exposures than this is no quieter than one box at a time.
 _SHORTEST_MULTIPLEX = 8
+# With this many queries to spare, nearly all the boxes of a round can be multiplexed.
+MULTIPLEX_OVERHEAD = 3
 
 
 def affordable(setup: Setup) -> float:

@@ -8,6 +8,7 @@ from recovery.spots.descent import by_reading, descend, unresolved
 from recovery.spots.field import Field, cuts_left
 from recovery.spots.hints import Ending
 from recovery.spots.reading import affordable, queries_for
+from recovery.spots.star_fit import fitted_stars
 from recovery.spots.surroundings import surroundings, with_pixels_read
 
 # In a star field the cells that stand out hold this many times the energy of all the rest about the sky,
@@ -16,6 +17,10 @@ _CONTRAST = 10
 _IN_PEAKS = 0.4
 # What a star costs beyond the halvings that reach it, for the pixels of its core.
 _CORE_QUERIES = 4
+# Zooming leaves the sky's texture unresolved. Above this share of the brightest cell's light for each pixel,
+# about 45 dB under a blurred star's peak, a general method wins once the budget is _AMPLE times the stars' cost.
+_SMOOTH = 1e-3
+_AMPLE = 6
 # Noise is averaged down to this share of the brightest cell's light, if the budget allows.
 _PRECISION = 1e-4
 # The last round reads this many pixels around the stars, or the next number if it can't afford that.
@@ -30,8 +35,11 @@ def looks_sparse(cells: Cells, budget_left: float) -> bool:
     lit = field.lit
     excess = field.excess.reshape(cells.sums.shape)
     peaks = lit & (excess == ndimage.maximum_filter(excess, 3)).ravel()
-    crowded = field.excess[peaks].sum() < _IN_PEAKS * field.excess[lit].sum()
-    return not crowded and bool((cuts_left(field.bounds[peaks]) + _CORE_QUERIES).sum() <= budget_left)
+    if field.excess[peaks].sum() < _IN_PEAKS * field.excess[lit].sum():
+        return False
+    cost = int((cuts_left(field.bounds[peaks]) + _CORE_QUERIES).sum())
+    textured = field.sky.texture > (_SMOOTH * field.excess.max()) ** 2
+    return cost <= budget_left and not (textured and budget_left > _AMPLE * cost)
 
 
 def zoom(setup: Setup, cells: Cells) -> Plan[Estimate]:
@@ -44,7 +52,7 @@ def zoom(setup: Setup, cells: Cells) -> Plan[Estimate]:
         if 0 < len(pixels := surroundings(field, rim)) < (left := affordable(setup)):
             queries = int(min(queries_for(setup, len(pixels), precision), left))
             return Estimate((yield from with_pixels_read(setup, field, pixels, queries)), note=note)
-    return Estimate(field.picture(), note=note)
+    return Estimate(field.picture(fitted_stars(field)), note=note)
 
 
 def _field_of(cells: Cells) -> Field:

@@ -1,0 +1,104 @@
+"""Fits Gaussian stars of one width to what the boxes read, so that a few readings give a whole star.
+
+The fit is only a prior: `Field.picture` puts back whatever it leaves unexplained beyond the noise.
+"""
+
+import numpy as np
+from scipy import ndimage
+from scipy.optimize import least_squares
+from scipy.special import ndtr
+
+from devices.arrays import Array
+from devices.queries.boxes import painted
+from recovery.spots.field import STANDS_OUT, Field
+
+# The fit holds boxes × stars numbers several times over, and is left out beyond this many.
+_LARGEST_FIT = 200_000
+_BOXES_FOR_A_STAR = 2
+# In pixels: how far from a star's peak boxes take part, and how far its centre may move.
+_REACH = 6
+_LEEWAY = 2
+# Widths in pixels. A sharper point has no shape to exploit, and a guess at its pixel would do harm.
+_WIDTHS = (0.1, 6.0)
+_BLURRED = 0.35
+# No box is trusted to better than this share of its light, since no real star is quite Gaussian.
+_MODEL_ERROR = 0.03
+_EVALUATIONS = 20
+
+
+def fitted_stars(field: Field) -> Array | None:
+    """A picture of the stars that fit best, without the sky. None if the points are sharp or too many."""
+    shape = (1, *field.sky.shape)[-2:]
+    start = _first_guess(field, shape)
+    stars = len(start) // 3
+    if (
+        not 0 < stars * _BOXES_FOR_A_STAR <= field.glimmers.sum()
+        or stars * len(field.excess) > 50 * _LARGEST_FIT
+    ):
+        return None
+    rows, columns = start[1:-stars].reshape(2, 1, stars)
+    top, bottom, left, right = field.bounds.T[:, :, None]
+    gaps = np.maximum(np.maximum(top - rows, rows - bottom), np.maximum(left - columns, columns - right))
+    boxes = field.only(gaps.min(axis=1) < _REACH)
+    if len(boxes.excess) * stars > _LARGEST_FIT:
+        return None
+
+    unit = float(start[-stars:].max())
+    start[-stars:] /= unit
+    weights = (boxes.doubts + (_MODEL_ERROR * boxes.excess) ** 2 + boxes.faintest**2) ** -0.5
+    lowest = np.concatenate([_WIDTHS[:1], start[1:-stars] - _LEEWAY, np.zeros(stars)])
+    highest = np.concatenate([_WIDTHS[1:], start[1:-stars] + _LEEWAY, 4 * start[-stars:]])
+    best = least_squares(
+        lambda unknowns: (unit * _light(unknowns, boxes.bounds, shape)[0] - boxes.excess) * weights,
+        start,
+        lambda unknowns: unit * _light(unknowns, boxes.bounds, shape)[1] * weights[:, None],
+        bounds=(lowest, highest),
+        loss="soft_l1",
+        ftol=1e-3,
+        max_nfev=_EVALUATIONS,
+    ).x
+    if best[0] < _BLURRED:
+        return None
+    *centres, fluxes = best[1:].reshape(3, stars)
+    down, across = (
+        _profile(np.arange(side)[:, None] + [0, 1], centre, best[0], side)[0]
+        for side, centre in zip(shape, centres, strict=True)
+    )
+    return np.reshape((down * fluxes * unit) @ across.T, field.sky.shape)
+
+
+def _first_guess(field: Field, shape: tuple[int, ...]) -> Array:
+    """The unknowns: a width of 1, then the row, the column and the light of every peak."""
+    glimmers = field.glimmers
+    density = painted(shape, field.bounds, glimmers * field.excess / field.areas)
+    smooth = ndimage.gaussian_filter(density, 0.7)
+    peaks, _ = ndimage.label((smooth == ndimage.maximum_filter(smooth, 3)) & (density > 0))
+    at = np.flatnonzero(peaks)
+    at = at[np.unique(peaks.flat[at], return_index=True)[1]]
+    rows, columns = np.unravel_index(at, shape)
+    fluxes = [
+        density[max(y - 2, 0) : y + 3, max(x - 2, 0) : x + 3].sum()
+        for y, x in zip(rows, columns, strict=True)
+    ]
+    clear = np.array(fluxes) > STANDS_OUT * np.sqrt(painted(shape, field.bounds, field.doubts).flat[at])
+    return np.concatenate([[1.0], rows[clear] + 0.5, columns[clear] + 0.5, np.array(fluxes)[clear]])
+
+
+def _light(unknowns: Array, bounds: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The stars' light in each box, and its slope by each unknown."""
+    rows, columns, fluxes = unknowns[1:].reshape(3, -1)
+    down, by_row, down_by_width = _profile(bounds[:, :2], rows, unknowns[0], shape[0])
+    across, by_column, across_by_width = _profile(bounds[:, 2:], columns, unknowns[0], shape[1])
+    by_width = (down_by_width * across + down * across_by_width) @ fluxes
+    slopes = [by_width[:, None], by_row * across * fluxes, down * by_column * fluxes, down * across]
+    return slopes[-1] @ fluxes, np.hstack(slopes)
+
+
+def _profile(spans: Array, centres: Array, width: float, side: int) -> tuple[Array, Array, Array]:
+    """Each star's share in each span of one axis, and its slopes by the centre and by the width."""
+    if side == 1:
+        whole = np.ones((len(spans), len(centres)))
+        return whole, 0 * whole, 0 * whole
+    low, high = (spans.T[:, :, None] - centres) / width
+    at_low, at_high = (np.exp(-(edge**2) / 2) / (np.sqrt(2 * np.pi) * width) for edge in (low, high))
+    return ndtr(high) - ndtr(low), at_low - at_high, low * at_low - high * at_high
