@@ -16,6 +16,7 @@ if sys.platform != "win32":
     import termios
 
     _PORT_ERRORS += (termios.error,)
+_BAUD_ERRORS = (OverflowError, NotImplementedError)
 
 BITS_PER_BYTE = 10  # with the start and stop bits
 
@@ -42,8 +43,8 @@ class Link:
         self.breaks = 0
         self._next_attempt = 0.0
         try:
-            self._port: serial.SerialBase | None = self._opened()
-        except (*_PORT_ERRORS, OverflowError, NotImplementedError) as error:
+            self._port: serial.Serial | None = self._opened()
+        except _PORT_ERRORS + _BAUD_ERRORS as error:
             raise _why_not_open(name, error) from None
 
     def seconds_for(self, size: int) -> float:
@@ -89,7 +90,7 @@ class Link:
         self._lose()
         self._next_attempt = float("inf")
 
-    def _opened(self) -> serial.SerialBase:
+    def _opened(self) -> serial.Serial:
         stalled = _STALLED_WRITE_SECONDS + self.seconds_for(2 * _CHUNK_BYTES)
         return serial.serial_for_url(
             self.name,
@@ -99,7 +100,7 @@ class Link:
             exclusive=True,
         )
 
-    def _connected(self) -> serial.SerialBase | None:
+    def _connected(self) -> serial.Serial | None:
         if self._port is None and time.monotonic() >= self._next_attempt:
             with contextlib.suppress(*_PORT_ERRORS):
                 self._port = self._opened()

@@ -1,5 +1,6 @@
 """What the drivers of physical cameras share."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -30,7 +31,7 @@ class PhysicalCamera(Camera):
         )
         described = self.rig.describe(device.shape, device.channels, device.spectrometer)
         # A rig file that names no noise doesn't make a real detector exact.
-        super().__init__(Description(**vars(described) | {"noise": device.noise}))
+        super().__init__(dataclasses.replace(described, noise=device.noise))
         self.traffic = link.traffic
         self.wait = rig.wait
         self._link = link

@@ -53,8 +53,8 @@ def remarks(found: Survey) -> list[str]:
         said.append(f"Even so, {_percent(found.bleed_left.value)} is left. Try a longer `wait`.")
     if found.excess.seen and abs(found.excess.value) > _BENT:
         said.append(
-            f"The response isn't linear: two halves add up to {_percent(1 + found.excess.value)} of the whole. "
-            "The detector may be close to saturated, or the light's supply may sag. Dim the light."
+            f"The response isn't linear: two halves add up to {_percent(1 + found.excess.value)} of the "
+            "whole. The detector may be close to saturated, or the light's supply may sag. Dim the light."
         )
     if found.levels.off_noise.value > _NOISY * abs(found.levels.swing):
         said.append("The signal is weak against the noise. Add light, shade the detector, or use --repeats.")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from devices.arrays import Array
 from devices.rig import MAX_WAIT
@@ -13,6 +14,7 @@ _BLOCK = 16  # readings of one frame in a row; drift within them is too small to
 # 120 degrees of freedom give the noise to 6%, and 1,900 give it to 1.6%.
 _FEWEST_BLOCKS, _MOST_BLOCKS = 8, 128
 _GREY_POINTS = 18  # 17 intervals fall on whole levels of an 8-bit modulator
+_CURVE_POINTS = 52  # a rig's curve is read with straight lines, which then miss gamma 2.2 by about 1e-4
 
 
 @dataclass(frozen=True)
@@ -55,15 +57,15 @@ def measure_excess(bench: Bench, seconds: float) -> Figure:
 
 def measure_grey_curve(bench: Bench, levels: int, seconds: float) -> tuple[float, ...] | None:
     """The light at evenly spaced frame values, from 0 to 1. None if it can't be told from a straight line."""
-    even = np.linspace(0, 1, min(levels, _GREY_POINTS))
-    values = np.rint(even * (levels - 1)) / (levels - 1)
+    values = np.rint(np.linspace(0, levels - 1, min(levels, _GREY_POINTS))) / (levels - 1)
     readings = _in_turn(bench, [value * bench.on for value in values], seconds)
     light = (readings - readings[0]) / (readings[-1] - readings[0]).mean()
     bends = (light - values[:, None] * light[-1])[1:-1]
     if not any((bend := Figure.mean_of(each)).seen and abs(bend.value) > 1e-6 for each in bends):
         return None
-    curve = np.maximum.accumulate(np.interp(even, values, light.mean(axis=1)).clip(0, 1))
-    return tuple(np.round(curve, 5).tolist())
+    rising = np.maximum.accumulate(light.mean(axis=1).clip(0, 1))
+    curve = PchipInterpolator(values, rising)(np.linspace(0, 1, min(levels, _CURVE_POINTS)))
+    return tuple(np.round(curve, 5).clip(0, 1).tolist())
 
 
 def measure_darkened(bench: Bench, swing: float, seconds: float) -> Figure | None:

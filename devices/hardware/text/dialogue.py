@@ -5,6 +5,7 @@ the two sides may be out of step. The host then sends probes, whose answers it t
 one request get exactly one answer, twice in a row.
 """
 
+import logging
 import math
 import time
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from devices.hardware.text.lines import LineReader, number_in, quoted
 # A late answer is still the right one while no second request is out, so it gets this many seconds.
 ANSWER_SECONDS = 10.0
 # Seconds for a device to boot, come back or catch up.
-PATIENCE = 20.0
+PATIENCE = 15.0
 
 _CUT_LINE_SECONDS = 1.0  # a line that stays unfinished this long was cut
 _FIRST_PROBE_PAUSE = 1.0
@@ -24,6 +25,9 @@ _PROBE_PAUSE_GROWTH = 1.2
 _QUIET_SECONDS = 0.15  # ten times the delay of a USB adapter
 _CLEAN_EXCHANGES = 2
 _ATTEMPTS = 5
+# One answer too many would leave every later one a request behind. Pausing this often reveals it, for 3% of
+# the time.
+_ANSWERS_BETWEEN_PAUSES = 64
 
 
 class Dialogue:
@@ -34,6 +38,7 @@ class Dialogue:
         self._advice = advice
         self._reader = LineReader(link)
         self._last_words = b""
+        self._answers = 0
         self._breaks: int | None = None  # the link's count when last in step; None when out of step
 
     def ask(self, request: bytes, lead_in: Sequence[bytes]) -> float:
@@ -44,7 +49,11 @@ class Dialogue:
                 self.get_in_step(lead_in[0])
                 if any(self._answer(earlier) is None for earlier in lead_in[1:]):
                     continue
+            began = time.monotonic()
             if (answer := self._answer(request)) is not None:
+                self._answers += 1
+                if self._answers % _ANSWERS_BETWEEN_PAUSES == 0:
+                    time.sleep(min(2 * (time.monotonic() - began), _CUT_LINE_SECONDS))
                 return answer
         raise self._failure(f"failed to answer one request {_ATTEMPTS} times")
 
@@ -61,7 +70,7 @@ class Dialogue:
             listening = _QUIET_SECONDS + min(took, ANSWER_SECONDS)
             extra = self._count_until_quiet(listening, time.monotonic() + patience + listening)
             clean = clean + 1 if probes == 1 and not extra else 0
-            pause = max(pause, 2 * took)  # so that a slow device isn't asked twice every time
+            pause = min(max(pause, 2 * took), ANSWER_SECONDS)  # or a slow device is always asked twice
             if answered < _ATTEMPTS:  # a device that answers has earned more time, but not without end
                 answered, deadline = answered + 1, time.monotonic() + patience
         self._breaks = self._link.breaks
@@ -75,8 +84,19 @@ class Dialogue:
             pass
 
     def _in_step(self) -> bool:
-        unasked = self._reader.lines(wait=False) or self._reader.unfinished.strip()
-        return not unasked and self._breaks == self._link.breaks
+        unasked = self._reader.lines(wait=False)
+        if self._breaks != self._link.breaks:
+            return False
+        if self._numbers(unasked):
+            self._warn_of_surplus()
+        return not unasked and not self._reader.unfinished.strip()
+
+    def _warn_of_surplus(self) -> None:
+        logging.getLogger("monopixel").warning(
+            "%s sent a number that wasn't asked for. Up to %d readings before it may be one frame late.",
+            self._link.name,
+            _ANSWERS_BETWEEN_PAUSES,
+        )
 
     def _answer(self, request: bytes) -> float | None:
         breaks, self._breaks = self._breaks, None  # an interruption from here on leaves an answer owed
@@ -88,7 +108,8 @@ class Dialogue:
                 return None
             if self._reader.unfinished.strip():
                 deadline = min(deadline, now + _CUT_LINE_SECONDS)
-        numbers = self._numbers(lines)
+        if len(numbers := self._numbers(lines)) > 1:
+            self._warn_of_surplus()
         if len(lines) > 1 or not numbers or self._reader.unfinished.strip() or self._link.breaks != breaks:
             return None
         self._breaks = breaks
