@@ -142,11 +142,8 @@ def _run(
         if recorder:
             recorder.save_what_fits()
         # Until a replay has caught up, the picture in the folder is the better one.
-        if (
-            engine.cost.exposures
-            and not isinstance(error, OtherPatternsError)
-            and not (recorder and recorder.behind)
-        ):
+        replaying = isinstance(error, OtherPatternsError) or (recorder and recorder.behind)
+        if engine.cost.exposures and not replaying:
             try:
                 error.result = result = engine.result_so_far()  # type: ignore[union-attr]
                 error.add_note("The best picture so far is in this exception's `result` attribute.")

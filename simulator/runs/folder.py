@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -9,7 +10,7 @@ RUN_FILE = "run.sqlite"
 
 # Bytes for each value of a picture in image.npy and image.png, and bytes for the report.
 _ROOM_EACH = 10
-_ROOM_BESIDES = 1 << 20
+_ROOM_BESIDES = 1 << 21
 
 
 def run_file(path: str | os.PathLike[str]) -> Path:
@@ -31,6 +32,13 @@ def refuse_overwrite(folder: str | os.PathLike[str]) -> None:
             f"{folder} already holds a run. Go on with it (--resume), overwrite it (--force), "
             "or choose another folder."
         )
+
+
+def remove_pictures(folder: Path) -> None:
+    """Remove an overwritten run's pictures, which would pass for the new run's if that were killed."""
+    for name in ("image.npy", "image.png", "report.png"):
+        with suppress(OSError):  # Windows keeps a file that a viewer has open
+            (folder / name).unlink()
 
 
 def reserved_room(folder: Path, values: int) -> IO[bytes]:

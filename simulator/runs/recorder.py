@@ -17,16 +17,16 @@ from simulator.engine.hooks import Watcher
 from simulator.engine.result import Result
 from simulator.outputs import checked_folder, save_picture
 from simulator.runs import layout
-from simulator.runs.folder import RUN_FILE, refuse_overwrite, reserved_room
+from simulator.runs.folder import RUN_FILE, refuse_overwrite, remove_pictures, reserved_room
 from simulator.runs.reading import read_run
 from simulator.runs.replay import OtherPatternsError, Replay
 from simulator.runs.run import Run
 from simulator.runs.settings import Settings
 from simulator.runs.writing import RunWriter, refuse_if_in_use
 
-# Up to this rate, and in bursts of this many, each reading is committed before the next is taken. A faster
+# Readings this far apart, or in bursts of this many, are each committed before the next is taken. A faster
 # camera's readings share a commit, so that the scan doesn't slow down.
-_COMMITS_A_SECOND = 125
+_COMMIT_SECONDS = 0.008
 _BURST = 32
 
 
@@ -92,9 +92,7 @@ class Recorder(Watcher):
         if not self._unsaved.stretches:
             self._earlier_seconds = max(0.0, self._stored.seconds - self._engine.cost.seconds)
         elif (now := time.monotonic()) >= self._next_commit or self._left_in_round <= 0:
-            self._next_commit = (
-                max(self._next_commit, now - _BURST / _COMMITS_A_SECOND) + 1 / _COMMITS_A_SECOND
-            )
+            self._next_commit = max(self._next_commit, now - _BURST * _COMMIT_SECONDS) + _COMMIT_SECONDS
             self.save()
 
     def save(self) -> None:
@@ -105,7 +103,10 @@ class Recorder(Watcher):
         if self._writer is None:
             if not self._force:
                 refuse_overwrite(self._path.parent)  # another scan may have got there first
+            overwriting = self._path.exists()
             self._writer = RunWriter.create(self._path, self._settings)
+            if overwriting:
+                remove_pictures(self._path.parent)
         arrays = [readings for readings, _ in unsaved.stretches]
         readings = np.concatenate(arrays) if arrays else np.zeros(0)
         # Only the last reading of a stretch is timed. The others are spread evenly before it.
@@ -138,5 +139,5 @@ class Recorder(Watcher):
         self.save_what_fits()
         if self._writer:
             self._writer.close()
-            if not self._resume and self._unsaved.first == 0:
+            if not self._resume and self._engine.cost.exposures == 0:
                 self._path.unlink()  # a run with no reading would only block the next attempt

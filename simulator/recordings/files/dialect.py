@@ -12,6 +12,8 @@ from simulator.recordings.files.numbers import is_number
 BLANKS = " "
 
 _ONE_COMMA = re.compile(r"\s*([+\-−]?\d+),(\d+)(?:[eE][+-]?\d+)?\s*")
+_ZERO_PADDED = re.compile(r"0\d")
+_ONE_LABEL = re.compile(r"\s*\S+\s*(?:[(\[/].*)?")
 _BETWEEN_BLANKS = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -35,9 +37,8 @@ def delimiter_of(body: Sequence[str], above: Sequence[str], path: Path, wants_co
         return 2 * sum(len(split(line, delimiter)) > 1 for line in body) > len(body)
 
     for delimiter in ";\t|":
-        if in_most(delimiter) and not (
-            delimiter == "\t" and any(",\t" in line or "\t," in line for line in body)
-        ):
+        pads_commas = delimiter == "\t" and any(",\t" in line or "\t," in line for line in body)
+        if in_most(delimiter) and not pads_commas:
             return delimiter
     if not in_most(","):
         return BLANKS
@@ -53,15 +54,17 @@ def delimiter_of(body: Sequence[str], above: Sequence[str], path: Path, wants_co
 def _two_columns(body: Sequence[str], above: Sequence[str], path: Path, wants_column: bool) -> bool:
     """Whether lines like `12,5` hold two whole numbers, and not one with a decimal comma."""
     halves = [match.groups() for line in body if (match := _ONE_COMMA.fullmatch(line))]
-    if 2 * len(halves) < len(body):
+    header = split(above[-1], ",") if above else []
+    if len(header) == 1 and _ONE_LABEL.fullmatch(header[0]):
+        return False
+    if 2 * len(halves) < len(body) or any(_ZERO_PADDED.match(first) for first, _ in halves):
         return True  # 12,103.5 is far likelier to be two cells than a number with its thousands marked
-    if any(len(second) > 1 and second.startswith("0") for _, second in halves):
+    if any(_ZERO_PADDED.match(second) for _, second in halves):
         return False
     firsts = np.array([float(first.replace("−", "-")) for first, _ in halves])
-    counts_up = len(firsts) > 3 and bool(np.all(np.diff(firsts) > 0))
-    if counts_up or (above and len(split(above[-1], ",")) == 2):
+    if len(header) == 2 or (len(firsts) > 3 and np.all(np.diff(firsts) > 0)):
         return True
-    if above or len(halves) < 0.95 * len(body):
+    if len(halves) < 0.95 * len(body):  # a spreadsheet drops the comma of a whole number
         return False
     if wants_column:
         return True

@@ -120,7 +120,11 @@ def test_several_columns_are_named_and_never_guessed(read):
 def test_whole_numbers_around_a_comma(read):
     with pytest.raises(ValueError, match="two columns, or one number with a decimal comma"):
         read("12,5\n7,3\n9,1\n")
+    with pytest.raises(ValueError, match="two columns, or one number"):
+        read("The first scan\n12,5\n7,3\n9,1\n")
     assert read("12,5\n7,3\n9,1\n", "2") == [5, 3, 1]
+    assert read("012,005\n007,003\n", "2") == [5, 3]
+    assert read("U [mV]\n1.012,5\n2.007,3\n") == [1012.5, 2007.3]
     assert read("volts\n12,5\n7,3\n9,1\n") == [12.5, 7.3, 9.1]
     assert read("dark,lit\n12,5\n7,3\n9,1\n", "lit", "dark") == [5, 12, 3, 7, 1, 9]
     assert read('counts\n987\n"1,023"\n"12,000"\n') == [987, 1023, 12000]

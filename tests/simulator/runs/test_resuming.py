@@ -177,7 +177,10 @@ def test_force_overwrites_only_once_the_camera_answers(tmp_path):
     with pytest.raises(DeviceError):
         acquire(Bench(0, DeviceError), out=tmp_path, force=True, **LINEAR)
     assert contents(tmp_path) == before
-    acquire(Bench(), budget=40, out=tmp_path, force=True, **LINEAR)
+    old_picture = []
+    camera = Bench(during=lambda shown: old_picture.append((tmp_path / "image.npy").exists()))
+    acquire(camera, budget=40, out=tmp_path, force=True, **LINEAR)
+    assert old_picture == [True] + [False] * 39
     assert read_run(tmp_path).exposures == 40
 
 
