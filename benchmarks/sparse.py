@@ -51,7 +51,7 @@ def matching_pursuit(signal, patterns, rng):
 
 
 def bisection(scene, noise, rng):
-    """Halve every lit stretch of the flattened scene, one exposure each. Returns the estimate and the cost."""
+    """Halve every lit stretch of the flat scene, one exposure each. Returns the estimate and the cost."""
     light = np.concatenate([[0], scene.ravel().cumsum()])
     estimate, exposures = np.zeros(scene.size), 1
     stretches = [(0, scene.size, light[-1] + noise * rng.normal())]

@@ -72,7 +72,7 @@ def _exact_fit(known: Measurements, points: Array) -> Array | None:
 
     With twice as many answers as unknowns that is no accident. ADMM would only creep towards it.
     """
-    count = min(np.count_nonzero(points), len(known) // 2)
+    count = min(int(np.count_nonzero(points)), len(known) // 2)
     support = np.argpartition(-np.abs(points), min(count, points.size - 1))[:count]
     unit = points.size**-0.5
 

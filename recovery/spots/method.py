@@ -5,8 +5,8 @@ import numpy as np
 from devices.queries.listed import Pixels
 from recovery.plan import Estimate, Plan, Round, Setup
 from recovery.spots.hints import DEFAULT_EPSILON, Ending, Hints
-from recovery.spots.light_search import light_search
-from recovery.spots.signed_search import signed_search
+from recovery.spots.light.search import light_search
+from recovery.spots.signed.search import signed_search
 
 # Up to this many pixels, reading them all is about as cheap as a search.
 _RASTER_PIXELS = 32

@@ -4,12 +4,12 @@ from scipy import ndimage
 
 from recovery.plan import Estimate, Plan, Setup
 from recovery.spots.cells import Cells
-from recovery.spots.descent import by_reading, descend, unresolved
-from recovery.spots.field import Field, cuts_left
 from recovery.spots.hints import Ending
-from recovery.spots.reading import affordable, queries_for
-from recovery.spots.star_fit import fitted_stars
-from recovery.spots.surroundings import surroundings, with_pixels_read
+from recovery.spots.light.descent import by_reading, descend, unresolved
+from recovery.spots.light.field import Field, cuts_left
+from recovery.spots.light.reading import affordable, queries_for
+from recovery.spots.light.star_fit import fitted_stars
+from recovery.spots.light.surroundings import surroundings, with_pixels_read
 
 # In a star field the cells that stand out hold this many times the energy of all the rest about the sky,
 _CONTRAST = 10
@@ -18,7 +18,7 @@ _IN_PEAKS = 0.4
 # What a star costs beyond the halvings that reach it, for the pixels of its core.
 _CORE_QUERIES = 4
 # Zooming leaves the sky's texture unresolved. Above this share of the brightest cell's light for each pixel,
-# about 45 dB under a blurred star's peak, a general method wins once the budget is _AMPLE times the stars' cost.
+# about 45 dB under a blurred star's peak, a general method wins with _AMPLE times the stars' cost.
 _SMOOTH = 1e-3
 _AMPLE = 6
 # Noise is averaged down to this share of the brightest cell's light, if the budget allows.
@@ -43,7 +43,7 @@ def looks_sparse(cells: Cells, budget_left: float) -> bool:
 
 
 def zoom(setup: Setup, cells: Cells) -> Plan[Estimate]:
-    """Halve the cells that stand out until the stars are resolved, then average the noise off their pixels."""
+    """Halve the cells that stand out until the stars are resolved, then read their pixels again."""
     field = Field.of_cells(setup.shape, cells.bounds, cells.sums.ravel(), cells.variance)
     precision = _PRECISION * field.excess.max()
     field = yield from descend(setup, field, by_reading(lambda boxes: precision))

@@ -7,10 +7,11 @@ from devices.queries.flat import Flat
 from devices.queries.walsh import Walsh
 from devices.queries.walsh_transform import walsh_transform
 from recovery.plan import Plan, Round, Setup
-from recovery.spots.descent import preview_of
-from recovery.spots.field import STANDS_OUT, Field, halves
 from recovery.spots.hints import Ending, Hints
-from recovery.spots.reading import affordable, together
+from recovery.spots.light.descent import preview_of
+from recovery.spots.light.field import Field, halves
+from recovery.spots.light.reading import affordable, together
+from recovery.spots.significance import STANDS_OUT
 
 # A lit sky is believed from this many cells on, and only if a corner of each holds its share of the light
 # to within _EVEN. Equal points, one to a cell, would pass for a sky otherwise.

@@ -6,10 +6,9 @@ import numpy as np
 
 from devices.arrays import Array, Shape
 from devices.queries.boxes import areas, painted, summed
-from recovery.spots.sky import ROUNDING, Sky, fit_sky
+from recovery.spots.light.sky import Sky, fit_sky
+from recovery.spots.significance import ROUNDING, STANDS_OUT
 
-# A box holds something when its excess is this many standard deviations above the sky.
-STANDS_OUT = 4.0
 # An excess is drawn only beyond this many standard deviations of its noise.
 _DRAWN = 2.5
 # Light below this share of the brightest cell's is not followed: the far wings of a blur have no end.

@@ -10,13 +10,14 @@ from devices.queries.hashing import derive
 from devices.queries.walsh_transform import padded_length
 from recovery.combinators import previewed, side_by_side
 from recovery.plan import Plan, Preview, Round, Setup
-from recovery.spots.descent import by_reading, descend, preview_of, unresolved
-from recovery.spots.field import STANDS_OUT, Field
 from recovery.spots.hints import Ending, Hints
-from recovery.spots.pooling import POOL_SIZE, halve_pool
-from recovery.spots.reading import affordable, read_boxes, together
-from recovery.spots.sky_survey import survey_sky
-from recovery.spots.surroundings import surroundings, with_pixels_read
+from recovery.spots.light.descent import by_reading, descend, preview_of, unresolved
+from recovery.spots.light.field import Field
+from recovery.spots.light.pooling import POOL_SIZE, halve_pool
+from recovery.spots.light.reading import affordable, read_boxes, together
+from recovery.spots.light.surroundings import surroundings, with_pixels_read
+from recovery.spots.light.survey import survey_sky
+from recovery.spots.significance import STANDS_OUT
 
 # Boxes are pooled if they are this many standard deviations of a reading bright,
 _POOLED_BRIGHTNESS = 8.0
@@ -34,7 +35,7 @@ _MULTIPLEX_ANYWAY = 32
 # Noise below this share of the brightest cell's light is not worth exposures: it only shows a blur's wings.
 _FINEST = 0.004
 _CHECKED_TOGETHER = 16
-# Points are sharp if their pixels hold this share of their cells' light. If not, this rim around them is read.
+# Points are sharp if their pixels hold this share of their cells' light. If not, a rim around them is read.
 _SHARP_SHARE = 0.85
 _RIM = 2
 # Points are equally bright if the fainter ones are within this factor of the median.

@@ -6,9 +6,9 @@ from scipy import ndimage
 from devices.arrays import Array
 from devices.queries.boxes import painted
 from recovery.plan import Plan, Setup
-from recovery.spots.field import Field, denoised
-from recovery.spots.reading import read_boxes
-from recovery.spots.star_fit import fitted_stars
+from recovery.spots.light.field import Field, denoised
+from recovery.spots.light.reading import read_boxes
+from recovery.spots.light.star_fit import fitted_stars
 
 
 def surroundings(field: Field, rim: int) -> Array:

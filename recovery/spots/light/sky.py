@@ -7,6 +7,7 @@ import numpy as np
 
 from devices.arrays import Array, Shape
 from devices.queries.boxes import areas
+from recovery.spots.significance import ROUNDING
 
 # The fit starts from this share of the cells, the darkest, and takes in all that are within _CLIP of it.
 _DARKEST = 0.4
@@ -14,8 +15,6 @@ _CLIP = 3.5
 _PASSES = 12
 # A curved sky has six coefficients, which fewer cells than this would fit by chance.
 _CELLS_FOR_CURVE = 20
-# Sums that agree to this share of the largest are equal: a user's function may add in 32-bit floats.
-ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)

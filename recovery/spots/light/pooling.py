@@ -14,8 +14,9 @@ import numpy as np
 from devices.arrays import Array
 from devices.queries import hashing
 from recovery.plan import Plan, Round, Setup
-from recovery.spots.field import Field, halves
-from recovery.spots.reading import together
+from recovery.spots.light.field import Field, halves
+from recovery.spots.light.reading import together
+from recovery.spots.significance import ROUNDING
 
 # The outcomes of a pool double with each box. At this size an update takes a few milliseconds.
 POOL_SIZE = 11
@@ -24,8 +25,6 @@ _RISK = 0.004
 # Outcomes that differ by fewer standard deviations of a reading than this count as the same.
 _SAME = 6.0
 _NEGLIGIBLE = 1e-9
-# Exact readings get this much noise beside the brightest box, which keeps the updates well conditioned.
-_ROUNDING = 1e-6
 # The next exposure is the best of this many random subsets, judged on this many draws from the outcomes.
 _SUBSETS = 48
 _DRAWS = 64
@@ -36,9 +35,9 @@ def halve_pool(setup: Setup, boxes: Field, shared_rate: float, seed: int) -> Pla
     firsts, _ = halves(boxes.bounds)
     count, sky = len(firsts), boxes.sky.under(firsts)
     outcomes = _Outcomes(boxes, shared_rate)
-    noise = math.sqrt(setup.noise**2 + boxes.doubts.mean() + (_ROUNDING * boxes.excess.max()) ** 2)
+    rounding = (ROUNDING * boxes.excess.max()) ** 2  # keeps the updates well conditioned for exact readings
+    noise = math.sqrt(setup.noise**2 + boxes.doubts.mean() + rounding)
     tolerance = np.minimum(_SAME * noise, boxes.excess / 2)
-    rounding = (_ROUNDING * boxes.excess.max()) ** 2
     for exposure in range(2 * count + 2):
         lit = outcomes.most_telling(noise, hashing.derive(seed, exposure))
         (answer,) = yield Round(together(setup, firsts[lit]))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from devices.arrays import Array
+from recovery.spots.significance import ROUNDING
 
 # How loud the other entries of a crowded bucket may be beside the usual entry, and how likely each is.
 _CROWDS = np.array([1e-6, 1e-3, 0.03, 0.25, 1.5])
@@ -19,7 +20,6 @@ _SIZE_SPREAD = 0.25
 _UNUSUAL = 0.2
 # A crowded bucket counts for a tail this much louder, so that a tail that was underrated is raised in steps.
 _CROWDED_TAIL = 1.2
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Belief:
 def independent(rows: Array, widths: Array) -> tuple[Array, Array]:
     """The variance that a tail of 1 gives each independent combination of `rows`, and those combinations."""
     spectrum, basis = np.linalg.eigh((rows * widths) @ rows.T)
-    informative = spectrum > _ROUNDING * widths.sum()
+    informative = spectrum > ROUNDING**2 * widths.sum()
     return spectrum[informative], basis.T[informative]
 
 

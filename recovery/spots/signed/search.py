@@ -12,16 +12,15 @@ from devices.queries.hashing import derive
 from devices.queries.listed import Pixels
 from devices.queries.stairs import Shuffle, Stairs
 from recovery.plan import Plan, Round, Setup
-from recovery.spots.belief import Belief
-from recovery.spots.bucket import Bucket
-from recovery.spots.bucket_survey import Hashed, survey_buckets
-from recovery.spots.field import STANDS_OUT
-from recovery.spots.findings import Findings
 from recovery.spots.hints import Ending, Hints
-from recovery.spots.sky import ROUNDING
+from recovery.spots.signed.belief import Belief
+from recovery.spots.signed.bucket import Bucket
+from recovery.spots.signed.findings import Findings
+from recovery.spots.signed.survey import Hashed, survey_buckets
+from recovery.spots.significance import ROUNDING, STANDS_OUT
 
-# The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share of
-# the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
+# The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share
+# of the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
 _TOLERATED_LOSS = 0.5
 _RUIN = 15.0
 # A round reads the buckets that account for this share of the loss.

@@ -9,7 +9,8 @@ from scipy.linalg import null_space
 
 from devices.arrays import Array
 from devices.queries import hashing
-from recovery.spots.belief import Belief, Model, independent, weigh
+from recovery.spots.signed.belief import Belief, Model, independent, weigh
+from recovery.spots.significance import ROUNDING
 
 # No cell of several places keeps more than 1/_RESOLUTION of the chance: one reading can be worth 8 bits.
 _RESOLUTION = 256
@@ -20,7 +21,6 @@ _DRAWS = 64
 # never part two entries that lie close together and cancel.
 _DOUBTFUL = 0.25
 _SMALLEST_RANDOM = 0.5
-_ROUNDING = 1e-6
 
 
 class Bucket:
@@ -82,7 +82,7 @@ class Bucket:
         # The earlier readings already tell part of the tail in a new one.
         overlaps = loudness * (candidates * self._widths) @ white.T
         whole = loudness * candidates**2 @ self._widths + model.noise
-        spreads = np.maximum(whole - (overlaps**2).sum(axis=1), _ROUNDING * whole)
+        spreads = np.maximum(whole - (overlaps**2).sum(axis=1), ROUNDING * whole)
         answers = (candidates - overlaps @ white)[:, cells] * sizes / np.sqrt(spreads)[:, None]
         gaps = (answers[:, :, None] - answers[:, None, :]) ** 2
         return candidates[np.log((1 / (4 + gaps)).sum(axis=2)).sum(axis=1).argmin()]
@@ -139,4 +139,4 @@ def _candidates(worth: Array, widths: Array) -> Array:
     forms = [np.ones_like(ramps), ramps, np.sign(ramps), (1 + ramps) / 2, 1 - 2 * np.abs(ramps)]
     candidates = np.concatenate([form * covered for form in forms])
     peaks = np.abs(candidates).max(axis=1, keepdims=True)
-    return (candidates / np.maximum(peaks, _ROUNDING))[peaks[:, 0] > _ROUNDING]
+    return (candidates / np.maximum(peaks, ROUNDING))[peaks[:, 0] > ROUNDING]

@@ -10,11 +10,10 @@ from devices.arrays import Array
 from devices.queries.flat import Flat
 from devices.queries.stairs import Stairs
 from recovery.plan import Plan, Round, Setup
-from recovery.spots.belief import Model
-from recovery.spots.bucket import Bucket
-from recovery.spots.field import STANDS_OUT
 from recovery.spots.hints import Ending, Hints
-from recovery.spots.sky import ROUNDING
+from recovery.spots.signed.belief import Model
+from recovery.spots.signed.bucket import Bucket
+from recovery.spots.significance import ROUNDING, STANDS_OUT
 
 # The sums must fit a few entries in a tail better than a plain tail, by this log-likelihood.
 _EVIDENCE = 2.5
@@ -107,4 +106,4 @@ def _fitted(sums: Array, length: float, noise: float, reading_noise: float) -> t
     clear = scores.max() + squares @ counts / 2 > _EVIDENCE and entry > _LEAST_CONTRAST * tail
     clear &= load <= _MOST_LOAD and (len(sums) >= _FEWEST_BUCKETS or tail < 10 * ROUNDING**2)
     in_tail = max(tail * energy - noise, ROUNDING**2 * energy)
-    return Model(in_tail / length, entry * energy, reading_noise, load), bool(clear)
+    return Model(in_tail / length, entry * energy, reading_noise, float(load)), bool(clear)

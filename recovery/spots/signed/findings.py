@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from devices.arrays import Array, Shape
-from recovery.spots.belief import Model
-from recovery.spots.field import STANDS_OUT
+from recovery.spots.signed.belief import Model
+from recovery.spots.significance import STANDS_OUT
 
 # A signal counts as sparse if its entries hold at least this share of the tail's energy.
 _LEAST_HEAD = 0.1

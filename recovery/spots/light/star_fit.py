@@ -10,7 +10,8 @@ from scipy.special import ndtr
 
 from devices.arrays import Array
 from devices.queries.boxes import painted
-from recovery.spots.field import STANDS_OUT, Field
+from recovery.spots.light.field import Field
+from recovery.spots.significance import STANDS_OUT
 
 # The fit holds boxes × stars numbers several times over, and is left out beyond this many.
 _LARGEST_FIT = 200_000

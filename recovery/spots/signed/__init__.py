@@ -1,0 +1,1 @@
+"""The search by hashed buckets, for cameras that take any real weights."""
