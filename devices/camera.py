@@ -68,6 +68,11 @@ class Camera(ABC):
     def skip(self, batches: Sequence[Frames]) -> None:  # noqa: B027
         """Hear that these frames' readings come from a run file, so they won't be shown."""
 
+    def refill(self, batches: Sequence[Frames]) -> None:
+        """Show again the skipped frames whose readings a lagging detector still owes."""
+        for _ in self.measure_round(batches):
+            pass
+
     def close(self) -> None:  # noqa: B027
         """Release the device."""
 

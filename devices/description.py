@@ -78,6 +78,11 @@ class Description:
         return self.pixels * self.separate_channels
 
     @property
+    def shows_grey(self) -> bool:
+        """Whether one frame has levels enough to stand for real weights."""
+        return self.levels is None or self.levels >= 16
+
+    @property
     def frame_bytes(self) -> int:
         """The size of one packed frame. Real weights count as 32-bit floats."""
         bits = 32 if self.levels is None else (int(self.levels) - 1).bit_length()

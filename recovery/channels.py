@@ -26,6 +26,32 @@ def on_channel(plan: Plan[Outcome], channel: int) -> Plan[Outcome]:
     return relayed(plan, relay)
 
 
+def spectrometer_as_plain(
+    start: Callable[[Setup], Plan[Outcome]], setup: Setup
+) -> Plan[tuple[Outcome, Measurements]]:
+    """Run a plan, and return its outcome with all that it measured.
+
+    A spectrometer shows every channel the same patterns, so there the plan steers by the channels' mean.
+    """
+    camera, taken = setup.camera, list[Answers]()
+    if camera.spectrometer:
+        plain = replace(camera, channels=None, spectrometer=False)
+        setup = replace(setup, camera=plain, noise=setup.noise / math.sqrt(camera.channels or 1))
+
+    def averaged(a: Answers) -> Answers:
+        return replace(
+            a, values=a.values.mean(axis=1), variances=a.variances.mean(axis=1) / a.values.shape[1]
+        )
+
+    def relay(asked: Round) -> Plan[tuple[Answers, ...]]:
+        reply = yield asked
+        taken.extend(reply)
+        return tuple(map(averaged, reply)) if camera.spectrometer else reply
+
+    outcome = yield from relayed(start(setup), relay)
+    return outcome, Measurements(camera.shape, tuple(taken), camera.channels)
+
+
 def channel_setup(setup: Setup, channel: int) -> Setup:
     """The setup as a plan on one channel sees it: a plain camera, and a seed of its own."""
     return replace(

@@ -121,3 +121,11 @@ class Measurements:
 
     def _place(self, answers: Answers) -> int:
         return 0 if self.channels is None else answers.queries.channel
+
+
+def in_working_units(known: Measurements, unit: float | None = None) -> tuple[Measurements, float]:
+    """(`known` / unit, unit). By default the unit brings pixels near 1: picowatts underflow float32."""
+    if unit is None:
+        unit = 2.0 ** math.frexp(np.abs(known.values).max(initial=0) / math.prod(known.shape))[1]
+    answers = (replace(a, values=a.values / unit, variances=a.variances / unit**2) for a in known.answers)
+    return replace(known, answers=tuple(answers)), unit

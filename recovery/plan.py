@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from devices.arrays import Array, Shape
@@ -52,6 +52,8 @@ class Setup:
         noise: standard deviation of the answer to one on/off query, in scene units.
         remaining: `remaining()` is how many exposures the next round may take; infinite with no budget.
         price: `price(*queries)` is how many exposures a round of these queries would take.
+        spent: `spent()` is how many exposures the scan has taken, calibration included.
+        repeats: how many times each frame is read. `noise` and `price` allow for it.
     """
 
     camera: Description
@@ -59,6 +61,8 @@ class Setup:
     noise: float
     remaining: Callable[[], float]
     price: Callable[..., int]
+    spent: Callable[[], int]
+    repeats: int
 
     @property
     def shape(self) -> Shape:
@@ -68,3 +72,9 @@ class Setup:
     @property
     def pixels(self) -> int:
         return math.prod(self.shape)
+
+    def within(self, end: float) -> "Setup":
+        """This setup for a plan that must stop before the scan has taken more than `end` exposures."""
+        return replace(
+            self, remaining=lambda: max(0, min(self.remaining(), end - self.spent() - self.camera.lag))
+        )

@@ -2,5 +2,6 @@
 
 from simulator.acquisition import acquire
 from simulator.engine.result import Cost, Result
+from simulator.runs.reading import load_run
 
-__all__ = ["Cost", "Result", "acquire"]
+__all__ = ["Cost", "Result", "acquire", "load_run"]

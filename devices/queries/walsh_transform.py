@@ -1,27 +1,25 @@
 """The fast Walsh–Hadamard transform, and the index arithmetic that goes with it."""
 
-from functools import cache
-
 import numpy as np
 
 from devices.arrays import Array
 
-_RADIX = 16
 
+def walsh_transform(values: Array, length: int | None = None) -> Array:
+    """The Sylvester matrix times the flattened `values`, or times each run of `length` of them.
 
-def walsh_transform(values: Array) -> Array:
-    """The Sylvester matrix times the flattened `values`, whose size is a power of two.
-
-    On a picture this is also the 2-D transform, since the matrix is a Kronecker product.
+    The length must be a power of two. On a picture this is also the 2-D transform, since the matrix is a
+    Kronecker product. float32 stays float32.
     """
-    result = np.asarray(values, dtype=np.result_type(values, np.float32))
-    done = min(_RADIX, result.size)
-    result = result.reshape(-1, done) @ _sylvester(done, result.dtype)
-    while done < result.size:
-        radix = min(_RADIX, result.size // done)
-        result = _sylvester(radix, result.dtype) @ result.reshape(-1, radix, done)
-        done *= radix
-    return result.reshape(values.shape)
+    from devices.queries.butterflies import transform_runs
+
+    length = values.size if length is None else length
+    if length != padded_length(length) or values.size % length:
+        raise ValueError(f"A Walsh transform needs runs of a power of two, not {length} of {values.size}.")
+    source = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
+    target = np.empty_like(source)
+    transform_runs(source.reshape(-1), target.reshape(-1), length)
+    return target
 
 
 def sylvester_signs(rows: Array | int, columns: Array) -> Array:
@@ -46,8 +44,3 @@ def rows_by_sequency(length: int) -> Array:
     """The Sylvester rows of a power-of-two `length`, sorted by their number of sign changes."""
     sequency = np.arange(length)
     return bit_reversed(sequency ^ (sequency >> 1), length)
-
-
-@cache
-def _sylvester(length: int, dtype: np.dtype) -> Array:
-    return sylvester_signs(np.arange(length)[:, None], np.arange(length)).astype(dtype)

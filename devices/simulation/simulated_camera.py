@@ -58,6 +58,9 @@ class SimulatedCamera(Camera):
         for _ in self._expose_round(batches):  # brings the clock, the noise and the detector to that point
             pass
 
+    def refill(self, batches: Sequence[Frames]) -> None:
+        """`skip` has done it."""
+
     def _expose(self, frame: Array, channel: int) -> Any:
         shown = self.description.light(frame)
         lit = self._lit_channels(channel)
@@ -74,7 +77,7 @@ class SimulatedCamera(Camera):
 
     def _exposure_seconds(self) -> float:
         upload = self.description.frame_bytes / self.rig.bandwidth if self.rig.bandwidth else 0.0
-        return max(self.rig.frame_time, upload)  # the next frame uploads while this one shows
+        return max(self.rig.dwell, upload)  # the next frame uploads while this one shows
 
     def _detect(self, light: Array, lit: list[int]) -> Array:
         count = len(light)

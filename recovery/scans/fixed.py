@@ -10,12 +10,12 @@ from recovery.plan import Estimate, Plan, Round, Setup
 from recovery.solvers import Solver, solve
 
 
-def fixed_scan(setup: Setup, first: Callable[[int], list[Queries]], solver: Solver) -> Plan[Estimate]:
-    """Scan and solve. `first(count)` gives the scan's first `count` queries, of one for each pixel."""
-    asked, count = affordable(setup, first, setup.pixels)
+def fixed_scan(setup: Setup, first: Callable[[int], list[Queries]], length: int, solver: Solver) -> Plan[Estimate]:
+    """Scan and solve. `first(count)` gives the scan's first `count` queries, of `length` in all."""
+    asked, count = affordable(setup, first, length)
     answers = yield Round(*asked)
     image = solve(Measurements(setup.shape, answers, setup.camera.channels), solver)
-    return Estimate(image, complete=count == setup.pixels)
+    return Estimate(image, complete=count == length)
 
 
 def affordable(setup: Setup, first: Callable[[int], list[Queries]], most: int) -> tuple[list[Queries], int]:

@@ -14,5 +14,5 @@ def random(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
     rows = rows[hashing.permutation(hashing.derive(setup.seed, "rows"), len(rows))]
     scramble = hashing.derive(setup.seed, "pixels")
     return fixed_scan(
-        setup, lambda count: [Flat(setup.shape), Walsh(setup.shape, rows[: count - 1], scramble)], solver
+        setup, lambda count: [Flat(setup.shape), Walsh(setup.shape, rows[: count - 1], scramble)], setup.pixels, solver
     )

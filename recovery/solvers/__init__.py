@@ -7,7 +7,7 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.spelling import unknown_name
-from recovery.measurements import Measurements
+from recovery.measurements import Measurements, in_working_units
 
 Denoiser = Callable[[Array, float], Array]
 Solver = str | Denoiser
@@ -32,11 +32,12 @@ def solve(measurements: Measurements, solver: Solver = "nonlocal") -> Array:
     checked_solver(solver)
     if not measurements.values.any():
         return np.zeros(measurements.image_shape)
+    known, unit = in_working_units(measurements)
     if callable(solver):
         from recovery.solvers.plug_and_play import with_denoiser
 
-        return with_denoiser(measurements, solver)
-    return pkgutil.resolve_name(f"{__name__}.{SOLVERS[solver]}")(measurements)
+        return unit * with_denoiser(known, solver)
+    return unit * pkgutil.resolve_name(f"{__name__}.{SOLVERS[solver]}")(known)
 
 
 def checked_solver(solver: Solver) -> Solver:

@@ -1,13 +1,16 @@
 """Least squares with no prior."""
 
 import numpy as np
-from scipy.sparse.linalg import lsqr
 
 from devices.arrays import Array
 from recovery.measurements import Measurements
+from recovery.solvers.steps.fit import Fit
+
+# A prior variance this many times the noise's is as good as none, and still averages repeated patterns.
+_NO_PRIOR = 1e7
 
 
 def linear(measurements: Measurements) -> Array:
     """The image of least energy among those that fit the measurements best."""
-    solution = lsqr(measurements.operator, measurements.values, atol=1e-12, btol=1e-12, iter_lim=1000)[0]
-    return np.reshape(solution, measurements.image_shape)
+    fit = Fit(measurements)
+    return fit.image(fit.settle(np.zeros(fit.stack_shape), _NO_PRIOR * fit.noise**2 or 1.0))

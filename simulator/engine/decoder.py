@@ -37,11 +37,20 @@ class Decoder:
     def knows_total(self, channel: int) -> bool:
         return (channel, True) in self._flats
 
-    def sees_patterns(self) -> bool:
-        """False if calibration found all on no different from all off, in every channel."""
+    def warnings(self) -> list[str]:
+        """What calibration found wrong. Signed weights mean a signed scene, whose total says nothing."""
         dark = [channel for channel, lit in self._flats if not lit and self.knows_total(channel)]
-        swings = [np.abs(self._flat(channel, True)[0] - self._flat(channel, False)[0]) for channel in dark]
-        return not swings or bool(np.max(swings) > _CLEAR_RESPONSE * self.noise)
+        if not dark or self._camera.levels is None:
+            return []
+        swings = np.array([self._flat(channel, True)[0] - self._flat(channel, False)[0] for channel in dark])
+        if swings.max() > _CLEAR_RESPONSE * self.noise:
+            return []
+        if swings.min() < -_CLEAR_RESPONSE * self.noise:
+            return [
+                "Light lowers this detector's reading, so the picture is negative. "
+                "`monopixel calibrate` writes a rig file that corrects it."
+            ]
+        return ["The detector doesn't see the patterns: all on reads the same as all off."]
 
     def calibrate(self, framing: Framing, readings: Array) -> None:
         """Take in calibration readings. Their scatter gives the noise where the camera doesn't state it."""

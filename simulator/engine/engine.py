@@ -20,7 +20,8 @@ from simulator.engine.decoder import Decoder
 from simulator.engine.framing import Framing
 from simulator.engine.hooks import Tape, Watcher
 from simulator.engine.result import Cost, Result
-from simulator.engine.schedule import calibration_framings, frames_between, readings_of_each, scheduled
+from simulator.engine.calibration import calibration_framings, found_lag
+from simulator.engine.schedule import frames_between, readings_of_each, scheduled
 
 MAX_REPEATS = 10_000
 
@@ -74,15 +75,16 @@ class Engine:
             if any(len(answers) < len(answers.queries) for answers in reply):
                 return self.result_so_far()
 
-    def measurements(self) -> Measurements:
-        """Everything answered so far, the finished queries of the current round too."""
+    def measurements(self, without: int = 0) -> Measurements:
+        """Everything answered so far, leaving out the current round's last `without` readings."""
         decoder, answers, framings, stretches = self._state
-        pending = self._decoded(decoder.copy(), framings, list(stretches)) if framings else ()
+        readings = self._joined(list(stretches))
+        pending = self._decoded(decoder.copy(), framings, readings[: max(len(readings) - without, 0)])
         return Measurements(self.description.shape, answers + pending, self.description.channels)
 
-    def preview(self) -> Array:
+    def preview(self, without: int = 0) -> Array:
         """The plan's best picture so far. Another thread may call this while the scan goes on."""
-        preview, known = self._preview, self.measurements()
+        preview, known = self._preview, self.measurements(without)
         return np.reshape(preview(known) if preview else solve(known, "tv"), known.image_shape)
 
     def result_so_far(self) -> Result:
@@ -94,7 +96,15 @@ class Engine:
 
     def _setup(self, seed: int) -> Setup:
         noise = self._state[0].noise / math.sqrt(self._repeats)
-        return Setup(self.description, seed, noise, self._remaining, self._price)
+        return Setup(
+            self.description,
+            seed,
+            noise,
+            self._remaining,
+            self._price,
+            lambda: self.cost.exposures,
+            self._repeats,
+        )
 
     def _remaining(self) -> float:
         if self.budget is None:
@@ -118,9 +128,9 @@ class Engine:
         if framings := calibration_framings(self.description, self._remaining(), self._repeats):
             stretches: list[Array] = []
             self._expose(framings, stretches, calibration=True)
-            for framing, readings in readings_of_each(
-                framings, self._joined(stretches), self.description.lag
-            ):
+            taken = self._joined(stretches)
+            self.description = replace(self.description, lag=found_lag(self.description, framings, taken))
+            for framing, readings in readings_of_each(framings, taken, self.description.lag):
                 self._state[0].calibrate(framing, readings)
 
     def _answer(self, asked: Round) -> tuple[Answers, ...]:
@@ -133,7 +143,7 @@ class Engine:
         self._state = (decoder, earlier, framings, stretches)
         self._expose(framings, stretches, calibration=False)
         decoder = decoder.copy()
-        answers = self._decoded(decoder, framings, stretches)
+        answers = self._decoded(decoder, framings, self._joined(stretches))
         self._state = (decoder, earlier + answers, [], [])
         return answers
 
@@ -153,6 +163,8 @@ class Engine:
             self._camera.skip(frames_between(batches, 0, len(stored)))
             self._take(stored, stretches, started)
         rest = frames_between(batches, len(stored), math.inf)
+        if rest and (late := frames_between(batches, len(stored) - self.description.lag, len(stored))):
+            self._camera.refill(late)
         for readings in self._camera.measure_round(rest) if rest else ():
             if self._tape:
                 self._tape.append(readings, self._camera.clock() - started)
@@ -164,10 +176,8 @@ class Engine:
         for watcher in self._watchers:
             watcher.readings_arrived(readings)
 
-    def _decoded(
-        self, decoder: Decoder, framings: list[Framing], stretches: list[Array]
-    ) -> tuple[Answers, ...]:
-        parts = readings_of_each(framings, self._joined(stretches), self.description.lag)
+    def _decoded(self, decoder: Decoder, framings: list[Framing], readings: Array) -> tuple[Answers, ...]:
+        parts = readings_of_each(framings, readings, self.description.lag)
         return tuple(decoder.answers(framing, readings) for framing, readings in parts)
 
     def _joined(self, stretches: list[Array]) -> Array:
@@ -189,8 +199,11 @@ class Engine:
             resent=now.resent - before.resent,
         )
         notes = [estimate.note] if estimate.note else []
-        if not self._state[0].sees_patterns():
-            notes.append("The detector doesn't see the patterns: all on reads the same as all off.")
+        notes += self._state[0].warnings()
+        if (lag := self.description.lag) != self._camera.description.lag:
+            notes.append(
+                f"Readings run {lag} frame{'s' * (lag > 1)} behind the patterns. That was corrected."
+            )
         if saturated := now.saturated - before.saturated:
             notes.append(f"{saturated:,} readings were saturated. Dim the light or lower the gain.")
         image = np.asarray(estimate.image, dtype=float).reshape(known.image_shape)

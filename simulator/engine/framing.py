@@ -12,8 +12,7 @@ from devices.frames import Frames
 from devices.queries import hashing
 from devices.queries.base import Queries, Transfer, unchanged
 
-# Real weights are rounded to one grey frame where that has this many levels, and to 8 bits where not.
-_ENOUGH_LEVELS = 16
+# Real weights are rounded to one frame where the modulator shows grey, and to 8 bits where not.
 _ROUNDED_STEPS = 255
 
 Style = Literal["direct", "positive", "pair", "single", "shuffled"]
@@ -42,13 +41,12 @@ class Framing:
         """The recipe with the fewest exposures that the camera allows."""
         if camera.levels is None:
             return cls(queries, camera, "direct", 1, repeats)
-        grey = camera.levels >= _ENOUGH_LEVELS
-        steps = queries.steps or (camera.levels - 1 if grey else _ROUNDED_STEPS)
+        steps = queries.steps or (camera.levels - 1 if camera.shows_grey else _ROUNDED_STEPS)
         style: Style = "pair" if queries.signed else "positive"
         if queries.signed and total_known and not camera.pairs and queries.spans_picture:
             if steps == 1:
                 style = "single" if camera.noise == 0 else "shuffled"
-            elif grey and queries.steps is None:
+            elif camera.shows_grey and queries.steps is None:
                 style = "single"
         return cls(queries, camera, style, steps, repeats)
 

@@ -6,29 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from devices.arrays import Array
-from devices.description import Description
 from devices.frames import Frames
-from devices.queries.flat import Flat
 from simulator.engine.framing import Framing
-
-# Calibration reads all off and all on a few times each: (fewest, most, exposures of budget for each one).
-# A stated noise leaves only the two means to find; an unknown one needs enough readings for a variance.
-_NOISE_STATED = (1, 4, 256)
-_NOISE_UNKNOWN = (2, 8, 48)
-
-
-def calibration_framings(camera: Description, budget: float, repeats: int) -> list[Framing]:
-    """The all-off and all-on frames that open a scan: none if readings are exact or the budget is tiny."""
-    fewest, most, budget_each = _NOISE_UNKNOWN if camera.noise is None else _NOISE_STATED
-    share = budget / (camera.separate_channels * repeats)
-    if camera.noise == 0 or share <= 2 * fewest + camera.lag:
-        return []
-    count = int(np.clip(share / budget_each, fewest, most)) * repeats
-    return [
-        Framing.choose(Flat(camera.shape, lit, channel=channel), camera, count, total_known=False)
-        for channel in range(camera.separate_channels)
-        for lit in (False, True)
-    ]
 
 
 def scheduled(framings: Sequence[Framing], budget: float, lag: int) -> list[Frames]:

@@ -10,11 +10,11 @@ from devices.simulation.chain import Exposures, on_readings
 
 @on_readings(60)
 def settling(signal: Array, exposures: Exposures) -> Array:
-    """A first-order detector: exp(-`frame_time` / `settling`) of each reading stays for the next."""
+    """A first-order detector: exp(-`dwell` / `settling`) of each reading stays for the next."""
     rig = exposures.rig
-    if not (rig.settling and rig.frame_time):
+    if not (rig.settling and rig.dwell):
         return signal
-    kept = math.exp(-rig.frame_time / rig.settling)
+    kept = math.exp(-rig.dwell / rig.settling)
     settled = (1 - kept) * signal
     settled[0] += kept * exposures.memory.get("settling", 0.0)
     # The recursion s[i] += kept·s[i-1], in doubling strides.

@@ -1,0 +1,1 @@
+"""Our adaptive methods for pictures."""

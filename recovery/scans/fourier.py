@@ -1,0 +1,58 @@
+"""The Fourier scan."""
+
+import math
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.queries import hashing
+from devices.queries.base import Queries
+from devices.queries.flat import Flat
+from devices.queries.fringes import Fringes
+from recovery.plan import Estimate, Plan, Setup
+from recovery.scans.fixed import fixed_scan
+from recovery.solvers import Solver
+
+# The short side holds at most this many of the sides' common divisor: 4:3 and 16:9 need 3 and 9.
+_MAX_PARTS = 9
+
+
+def fourier(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
+    """Two fringes a quarter period apart for each frequency, the lowest first. Dithered if there's no grey."""
+    height, width = (1, *setup.shape)[-2:]
+    torus = (height, width) if setup.camera.levels is None else _commensurate(height, width)
+    waves = _waves(*torus)
+    dithered = not setup.camera.shows_grey
+
+    def first(count: int) -> list[Queries]:
+        return [Flat(setup.shape), Fringes(setup.shape, torus, waves[1:count], dithered)]
+
+    return fixed_scan(setup, first, len(waves), solver)
+
+
+def _commensurate(height: int, width: int) -> tuple[int, int]:
+    """The smallest size that holds the picture and whose sides have a small common multiple.
+
+    Rounded fringes have as many harmonics as that multiple, and the solver pays for each.
+    """
+    short, long = sorted((height, width))
+    sizes = [
+        (parts * unit, -(-long // unit) * unit)
+        for parts in range(1, _MAX_PARTS + 1)
+        for unit in range(-(-short // parts), -(-short // parts) + 2)
+    ]
+    best = min(sizes, key=math.prod)
+    return best if height <= width else best[::-1]
+
+
+def _waves(height: int, width: int) -> Array:
+    """(u, v, quarters) for each real Fourier coefficient, from the mean outwards."""
+    u, v = np.indices((height, width)).reshape(2, -1)
+    own, mirrored = u * width + v, -u % height * width + -v % width
+    down, across = np.minimum(u, height - u) / height, np.minimum(v, width - v) / width
+    # A frequency and its mirror image are the same fringe: one stands for the cosine, the other the sine.
+    # Photographs have most of their energy near the axes, so a diamond beats a disc.
+    order = np.lexsort((own, np.minimum(own, mirrored), down + across))
+    # Half turns at random spread an error in the offset, which would otherwise gather in one corner.
+    quarters = (own > mirrored) + 2 * hashing.integers(0, own, 2)
+    return np.stack([u, v, quarters], axis=1)[order].astype(np.int32)

@@ -1,0 +1,54 @@
+"""What the priors need to know about an image before they start, read from the measurements alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from devices.arrays import Array
+from recovery.solvers.steps.fit import Fit
+
+# A component of the channels is never assumed weaker than this share of the strongest, in amplitude.
+_WEAKEST_COMPONENT = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """An image's rough form and its contrast.
+
+    Attributes:
+        rough: a first estimate, as a stack.
+        contrast: the image's standard deviation. Weights are set relative to it, so units don't matter.
+    """
+
+    rough: Array
+    contrast: float
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Gauge":
+        vague = 1e4 * fit.noise**2 or 1.0
+        rough = fit.settle(np.zeros(fit.stack_shape), vague)
+        # Where the patterns miss the mean, as in a partial raster scan, fill it in.
+        unseen = fit.settle(np.ones(fit.stack_shape), vague) - rough
+        seen = 1 - unseen.mean(axis=(1, 2), keepdims=True)
+        rough += unseen * rough.mean(axis=(1, 2), keepdims=True) / np.maximum(seen, 1e-6)
+        signal = rough.var(axis=(1, 2)).mean() - fit.coverage * fit.noise**2
+        contrast = max(np.sqrt(max(signal, 0.0)), 0.1 * fit.noise, 1e-4 * np.abs(rough).mean(), 1e-6)
+        return cls(rough, float(contrast))
+
+
+def principal_components(stack: Array) -> tuple[Array, Array]:
+    """(rotation, strengths): `rotation @ stack` decorrelates the channels' edges, the strongest first.
+
+    Strengths are amplitudes relative to the strongest.
+    """
+    if len(stack) == 1:
+        return np.ones((1, 1), np.float32), np.ones(1)
+    edges = np.hstack([np.diff(stack, axis=axis).reshape(len(stack), -1) for axis in (1, 2)]).astype(float)
+    energies, vectors = np.linalg.eigh(np.einsum("ci,di->cd", edges, edges))
+    strengths = np.sqrt(np.maximum(energies[::-1], 0) / (energies[-1] or 1.0))
+    return vectors.T[::-1].astype(np.float32), np.maximum(strengths, _WEAKEST_COMPONENT)
+
+
+def mixed(matrix: Array, stack: Array) -> Array:
+    """`matrix` applied across the channels. One channel has nothing to mix."""
+    return stack if len(stack) == 1 else np.einsum("cd,dyx->cyx", matrix, stack)

@@ -1,0 +1,76 @@
+"""The data step for any mix of queries, by conjugate gradients."""
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, lsqr
+
+from devices.arrays import Array
+from recovery.measurements import Answers, Measurements
+from recovery.solvers.steps.base import DataStep
+
+# A solver calls `pull` with slowly changing pictures, so a warm start needs only a few iterations.
+_WARM_ITERATIONS = 3
+_MAX_ITERATIONS = 2000
+# Keeps repeated or contradictory exact answers from making the system singular.
+_RIDGE = 1e-6
+
+
+class IterativeStep(DataStep):
+    """x = picture + Aᵀu, where (AAᵀ + Σ / variance) u = y − A·picture, with A's rows scaled to length 1."""
+
+    def __init__(self, known: Measurements) -> None:
+        self._known = known
+        lengths = np.sqrt(np.concatenate([_energies(answers) for answers in known.answers]))
+        self._scales = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 1e-6 * lengths.max())
+        self._values = known.values * self._scales
+        self._variances = known.variances * self._scales**2
+        self.noise = float(np.sqrt(np.median(self._variances)))
+        self._multipliers = np.zeros(len(known))
+        self._correction = np.zeros(known.shape)
+
+    def pull(self, picture: Array, variance: float) -> Array:
+        slack = self._variances / variance + _RIDGE
+        pulled = picture.reshape(self._known.shape) + self._correction
+        residual = self._values - self._apply(pulled) - slack * self._multipliers
+        direction, previous = np.zeros_like(residual), 1.0
+        for remaining in reversed(range(_WARM_ITERATIONS)):
+            scaled = residual / (1 + slack)
+            if not (size := residual @ scaled):
+                break
+            direction = scaled + size / previous * direction
+            spread = self._adjoint(direction)
+            step = size / (np.vdot(spread, spread) + direction @ (slack * direction))
+            self._multipliers += step * direction
+            self._correction += step * spread
+            if remaining:
+                residual -= step * (self._apply(spread) + slack * direction)
+            previous = size
+        return (picture + self._correction.reshape(picture.shape)).astype(picture.dtype)
+
+    def settle(self, picture: Array, variance: float) -> Array:
+        # The shortest (correction, noise) that explains the residual. LSQR copes where none explains it all.
+        slack = np.sqrt(self._variances / variance)
+        size = picture.size
+        system = LinearOperator(
+            (len(slack), size + len(slack)),
+            lambda unknowns: self._apply(unknowns[:size]) + slack * unknowns[size:],
+            lambda values: np.concatenate([self._adjoint(values).ravel(), slack * values]),
+            dtype=float,
+        )
+        residual = self._values - self._apply(picture.astype(float))
+        tolerance = 1e-5 if self.noise else 1e-11
+        solution = lsqr(system, residual, atol=tolerance, btol=tolerance, iter_lim=_MAX_ITERATIONS)[0]
+        return picture + solution[:size].reshape(picture.shape)
+
+    def _apply(self, picture: Array) -> Array:
+        return self._scales * self._known.apply(picture)
+
+    def _adjoint(self, values: Array) -> Array:
+        return self._known.adjoint(self._scales * values)
+
+
+def _energies(answers: Answers) -> Array:
+    """The squared length of each pattern as it was shown."""
+    squares = answers.queries.apply(
+        np.ones(answers.queries.shape), lambda weights: answers.shown(weights) ** 2
+    )
+    return np.maximum(squares[: len(answers)], 0)
