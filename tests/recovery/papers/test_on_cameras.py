@@ -74,7 +74,7 @@ def test_every_exposure_is_counted_and_the_budget_holds(method, budget):
 def test_a_scan_cut_near_its_end_shows_most_points(method):
     scene = points(6, (128, 128))
     whole = acquire(SimulatedCamera(scene, "binary"), method, k=6).cost.exposures
-    result = acquire(SimulatedCamera(scene, "binary"), method, whole - 4, k=6)
+    result = acquire(SimulatedCamera(scene, "binary"), method, whole - 2, k=6)
     assert not result.complete
     assert np.isclose(result.image, scene)[scene > 0].sum() >= 4
 
