@@ -47,15 +47,16 @@ def test_loglog_finds_the_points():
 
 
 def test_each_reading_matches_its_frame_over_a_faulty_cable(photograph, monkeypatch):
-    cable, send, receive = Wire(None, 0.1, "faults"), Link.send, Link.receive
+    inward, outward = Wire(None, 0.1, "in"), Wire(None, 0.03, "out")
+    send, receive = Link.send, Link.receive
 
-    def harmed(content):
+    def through(cable, content):
         if content:
-            cable.put(content, 0)
-        return cable.take(1e9)
+            cable.put(content, now=0)
+        return cable.take(now=1e9)
 
-    monkeypatch.setattr(Link, "send", lambda link, content: send(link, harmed(content)))
-    monkeypatch.setattr(Link, "receive", lambda link: receive(link)[cable._random.random() < 0.03 :])
+    monkeypatch.setattr(Link, "send", lambda link, content: send(link, through(inward, content)))
+    monkeypatch.setattr(Link, "receive", lambda link: through(outward, receive(link)))
     frames = random_frames(80, (16, 16))
     with simulated_uno("matrix_camera", photograph) as (port, _), open_device(port) as camera:
         readings, times = zip(*camera.measure_timed(frames), strict=True)
