@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,6 +17,7 @@ from devices.spelling import unknown_name
 from devices.text_files import read_toml
 
 _SHIPPED = Path(__file__).with_name("rigs")
+_UNQUOTED = re.compile(r"[-+]?\.?\d[\d_.eE+-]*|true|false")
 
 # Seconds. The serial protocol sends the wait as 32 bits of microseconds.
 MAX_WAIT = 600
@@ -129,7 +131,9 @@ def load_rig(rig: str | os.PathLike[str] | Rig) -> Rig:
         if path.suffix or len(path.parts) > 1:
             raise ValueError(f"There is no rig file {path}.")
         raise unknown_name("rig", str(rig), shipped_rigs())
-    return rig_from_table(read_toml(path), str(path))
+    if not (table := read_toml(path)):
+        raise ValueError(f'{path} holds no keys. For a flawless on/off camera, write base = "binary".')
+    return rig_from_table(table, str(path))
 
 
 def rig_from_table(table: dict[str, Any], source: str) -> Rig:
@@ -146,7 +150,18 @@ def rig_from_table(table: dict[str, Any], source: str) -> Rig:
     try:
         return msgspec.convert(figures, Rig)
     except msgspec.ValidationError as error:
-        raise ValueError(f"{source}: {str(error).replace('`$.', '`').rstrip('.')}.") from None
+        problem = str(error).replace("`$.", "`").rstrip(".")
+        hint = " Write numbers, true and false without quotes." if _is_quoted(figures, error) else ""
+        raise ValueError(f"{source}: {problem}.{hint}") from None
+
+
+def _is_quoted(figures: dict[str, Any], error: msgspec.ValidationError) -> bool:
+    """Whether the value that `error` is about is a number or a truth value in quotes."""
+    value: Any = figures
+    for key in re.findall(r"\.(\w+)", str(error).partition("`$")[2]):
+        value = value[key]
+    values = value if isinstance(value, list) else [value]
+    return any(isinstance(each, str) and _UNQUOTED.fullmatch(each.strip()) for each in values)
 
 
 def _check_keys(table: dict[str, Any], known: tuple[str, ...], what: str, source: str) -> None:

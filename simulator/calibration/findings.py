@@ -14,11 +14,12 @@ _STILL_BLEEDING = 10 * HARMLESS_BLEED
 def figures(found: Survey, *, grey: bool) -> list[tuple[str, str]]:
     """Each figure's name and value. One that is lost in the noise is given as a bound."""
     levels = found.levels
-    noise = levels.off_noise.value
+    off, on = levels.off_noise.value, levels.on_noise.value
+    noisiest = max(off, on) / abs(levels.swing)
     rows = [
         ("offset", f"{levels.off.value:.5g}, the all-off reading"),
         ("signal range", f"{levels.swing:.5g}, all on minus all off"),
-        ("noise", f"{noise:.3g}, or {_percent(noise / abs(levels.swing))} of the range"),
+        ("noise", f"{off:.3g} all off and {on:.3g} all on: up to {_percent(noisiest)} of the range"),
         ("lag", _frames(found.lag)),
         ("frame time", _duration(found.period)),
         ("settling time", _settling(found)),
@@ -56,7 +57,7 @@ def remarks(found: Survey) -> list[str]:
             f"The response isn't linear: two halves add up to {_percent(1 + found.excess.value)} of the "
             "whole. The detector may be close to saturated, or the light's supply may sag. Dim the light."
         )
-    if found.levels.off_noise.value > _NOISY * abs(found.levels.swing):
+    if max(found.levels.off_noise.value, found.levels.on_noise.value) > _NOISY * abs(found.levels.swing):
         said.append("The signal is weak against the noise. Add light, shade the detector, or use --repeats.")
     return [*said, *found.remarks]
 

@@ -1,0 +1,59 @@
+import pytest
+
+from devices.rig import Rig, load_rig, shipped_rigs
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def load(text, encoding="utf-8"):
+        (tmp_path / "bench.toml").write_text(text, encoding=encoding)
+        return load_rig(tmp_path / "bench.toml")
+
+    return load
+
+
+def test_the_shipped_rigs_load_and_only_the_flawless_ones_are_exact():
+    exact = {name: load_rig(name).exact for name in shipped_rigs()}
+    assert exact == {"binary": True, "ideal": True, "lab-dmd": False, "led-matrix": False, "projector": False}
+
+
+def test_a_base_supplies_the_keys_left_out(loaded):
+    rig = loaded('base = "projector"\nlag = 0\nwait = 0.04')
+    assert (rig.levels, rig.lag, rig.dwell) == (256, 0, pytest.approx(0.1))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_from_a_windows_editor_loads(loaded, encoding):
+    assert loaded("# 4 µs\r\nsettling = 4e-6\r\n", encoding) == Rig(settling=4e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "holds no keys"),
+        ("# only a comment\n", "holds no keys"),
+        ("nosie = 0.1", "Did you mean 'noise'"),
+        ('base = "dmd"', "Unknown base rig"),
+        ('levels = "2"', "levels.*without quotes"),
+        ('noise = "1e-3"', "noise.*without quotes"),
+        ('pairs = "true"', "pairs.*without quotes"),
+        ('shape = ["4", "4"]', "shape.*without quotes"),
+        ('[device]\nport = "COM3"\nbaud = "9600"', "device.baud.*without quotes"),
+        ('noise = "low"', r"`noise`\.$"),
+        ("noise = -1", "noise"),
+        ("drift = nan", "drift must be a finite number"),
+        ("adc_bits = 10", "needs full_scale"),
+        ("grey_curve = [0, 0.6, 0.5, 1]", "must rise"),
+        ("noise = 0,1", "not valid TOML"),
+    ],
+)
+def test_a_mistake_is_named_with_its_file(loaded, text, message):
+    with pytest.raises(ValueError, match=f"bench.toml.*{message}"):
+        loaded(text)
+
+
+def test_a_missing_file_and_an_unknown_name_are_told_apart():
+    with pytest.raises(ValueError, match="no rig file"):
+        load_rig("missing.toml")
+    with pytest.raises(ValueError, match="Did you mean 'lab-dmd'"):
+        load_rig("lab_dmd")
