@@ -33,8 +33,8 @@ def looks_sparse(cells: Cells, budget_left: float) -> bool:
     if field.contrast < _CONTRAST:
         return False
     lit = field.lit
-    excess = field.excess.reshape(cells.sums.shape)
-    peaks = lit & (excess == ndimage.maximum_filter(excess, 3)).ravel()
+    ranks = field.excess.argsort().argsort().reshape(cells.sums.shape)  # so that a plateau has few peaks
+    peaks = lit & (ranks == ndimage.maximum_filter(ranks, 3)).ravel()
     if field.excess[peaks].sum() < _IN_PEAKS * field.excess[lit].sum():
         return False
     cost = int((cuts_left(field.bounds[peaks]) + _CORE_QUERIES).sum())

@@ -119,5 +119,7 @@ def cuts_left(bounds: Array) -> Array:
 
 def denoised(values: Array, variances: Array) -> Array:
     """Zero for values within the noise, and nearly the value itself for those far beyond it."""
-    doubt = np.divide(_DRAWN**2 * variances, values**2, out=np.ones(len(values)), where=values != 0)
-    return values * np.maximum(1 - doubt**2, 0)
+    threshold = _DRAWN * np.sqrt(variances)
+    return values * (
+        1 - (threshold / np.maximum(np.abs(values), threshold + np.finfo(float).tiny)) ** 4
+    ).clip(0)

@@ -38,6 +38,8 @@ _CHECKED_TOGETHER = 16
 # Points are sharp if their pixels hold this share of their cells' light. If not, a rim around them is read.
 _SHARP_SHARE = 0.85
 _RIM = 2
+# A box that lacks this share of the brightest cell's light is a dark feature, which no point explains.
+_DIP = 0.1
 # Points are equally bright if the fainter ones are within this factor of the median.
 _EQUAL = 1.1
 
@@ -56,6 +58,8 @@ def light_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
 
     if cells.contrast < 1 and (cells.doubts > STANDS_OUT**2 * cells.variances).any():
         ending = Ending.NOT_SPARSE  # the sky's own texture outweighs the points
+    if (field.excess < -2 * STANDS_OUT * np.sqrt(field.doubts) - _DIP * cells.excess.max()).any():
+        ending = Ending.NOT_SPARSE
     in_cells, in_pixels = cells.excess[cells.lit].sum(), field.excess[field.lit].sum()
     if in_pixels >= _SHARP_SHARE * in_cells:
         return field.picture(), ending

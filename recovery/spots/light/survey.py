@@ -38,7 +38,7 @@ def survey_sky(setup: Setup, hints: Hints) -> Plan[tuple[Field, Ending]]:
         if (yield from _shows_sky(setup, hints, cells)):
             return cells, Ending.DONE
         if 2 * count > hints.most_cells(setup.pixels) or areas(bounds).min() == 1:
-            return cells, Ending.NOT_SPARSE
+            return cells, Ending.DONE if cells.contrast > 1 else Ending.NOT_SPARSE
         finer = Boxes(
             setup.shape, np.concatenate(halves(bounds)), Walsh((2 * count,), count + np.arange(count))
         )
@@ -53,7 +53,7 @@ def survey_sky(setup: Setup, hints: Hints) -> Plan[tuple[Field, Ending]]:
 def _shows_sky(setup: Setup, hints: Hints, cells: Field) -> Plan[bool]:
     count, sky = len(cells.bounds), cells.sky
     if sky.texture * setup.pixels / count > setup.noise**2:
-        return count >= (hints.k or _USUAL_K) / hints.epsilon and cells.contrast > 1
+        return count >= max((hints.k or _USUAL_K) / hints.epsilon, _CELLS_FOR_NOTHING) and cells.contrast > 1
     if not cells.lit.any() and count < _CELLS_FOR_NOTHING * (hints.k or 1) ** 0.5:
         return sky.dark and not setup.noise
     if sky.dark or count < _CELLS_FOR_SKY or not affordable(setup):

@@ -20,7 +20,7 @@ _DRAWS = 64
 # Below this chance of an entry a bucket gets random weights, of at least this size. Smooth ones would
 # never part two entries that lie close together and cancel.
 _DOUBTFUL = 0.25
-_SMALLEST_RANDOM = 0.5
+_SMALLEST_RANDOM = 0.2
 
 
 class Bucket:
@@ -65,9 +65,10 @@ class Bucket:
 
     def best_reading(self, belief: Belief, model: Model, seed: int) -> Array:
         """Of flats, ramps and steps over the likely cells, the one whose answer is hardest to foresee."""
+        draws = 2 * hashing.uniform(hashing.derive(seed, len(self._values)), self.edges[:-1]) - 1
+        at_random = np.copysign(_SMALLEST_RANDOM, draws) + (1 - _SMALLEST_RANDOM) * draws
         if belief.chances.sum() < _DOUBTFUL:
-            draws = 2 * hashing.uniform(hashing.derive(seed, len(self._values)), self.edges[:-1]) - 1
-            return np.copysign(_SMALLEST_RANDOM, draws) + (1 - _SMALLEST_RANDOM) * draws
+            return at_random
         worth = belief.chances * (belief.sizes**2 + belief.variances)
         worth /= worth.sum()
         drawn = np.searchsorted(worth.ravel().cumsum(), (np.arange(_DRAWS) + 0.5) / _DRAWS)
@@ -75,7 +76,7 @@ class Bucket:
         sides = np.resize([1, -1], _DRAWS)
         sizes = belief.sizes[levels, cells] + sides * np.sqrt(belief.variances[levels, cells])
 
-        candidates = _candidates(worth.sum(axis=0), self._widths)
+        candidates = np.vstack([_candidates(worth.sum(axis=0), self._widths), at_random])
         loudness = belief.loudness[np.sort(levels)[_DRAWS // 2]]
         rows, _ = self._peeled()
         white = self._whitening(rows, loudness, model.noise) @ rows

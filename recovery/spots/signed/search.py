@@ -22,7 +22,7 @@ from recovery.spots.significance import ROUNDING, STANDS_OUT
 # The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share
 # of the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
 _TOLERATED_LOSS = 0.5
-_RUIN = 15.0
+_RUIN = 40.0
 # A round reads the buckets that account for this share of the loss.
 _ROUND_SHARE = 0.7
 # An entry is taken as found at this chance; at the lower one, its place is read alone.
@@ -34,12 +34,14 @@ _PATIENCE = 40
 _BEYOND_HINT = 0.1
 # Entries that the hint promises but no reading shows raise the odds by this much at most, and by far
 # less while many are missing: the hint may be wrong.
-_MOST_TILT = 30.0
+_MOST_TILT = 60.0
 # Entries count as alike once this many are found, and most are within this factor of each other.
 _SIZES_TO_LEARN = 5
 _ALIKE = 2.5
 # The first entries found are the larger ones, and a bucket sees them through gains below 1.
 _MEAN_SQUARE_GAIN = 0.75
+# Small entries explain away part of the tail, which is underrated by about this much.
+_TAIL_MARGIN = 1.08
 # Beliefs are formed anew when an estimate has moved by this share.
 _DRIFT = 0.14
 
@@ -61,7 +63,8 @@ def signed_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
         yield from search.follow_blur(most)
         if len(search.found) > most:
             return search.findings.picture(), Ending.NOT_SPARSE
-    return search.findings.picture(), Ending.DONE if search.findings.explain_enough else Ending.NOT_SPARSE
+    sparse = search.findings.explain_enough and not search.gave_up
+    return search.findings.picture(), Ending.DONE if sparse else Ending.NOT_SPARSE
 
 
 class _Search:
@@ -80,12 +83,14 @@ class _Search:
         self._blurred: bool | None = None
 
     def worth_reading(self) -> Array:
-        """The buckets that may hide most, worst first. None once the rest is within what ε allows."""
+        """The buckets that may hide most, largest entry first. None once the rest is within what ε allows."""
         self._refit()
         losses = self._tilted_losses()
         worst = np.argsort(-losses, kind="stable")
         behind = losses[worst][::-1].cumsum()[::-1]
-        return worst[behind > max(_TOLERATED_LOSS, (1 - _ROUND_SHARE) * behind[0])]
+        chosen = worst[behind > max(_TOLERATED_LOSS, (1 - _ROUND_SHARE) * behind[0])]
+        energies = [(self._beliefs[n].chances * self._beliefs[n].sizes ** 2).sum() for n in chosen]
+        return chosen[np.argsort(np.negative(energies), kind="stable")]
 
     def read(self, chosen: Array) -> Plan[None]:
         """Take the best next reading of each of the buckets `chosen`."""
@@ -126,15 +131,24 @@ class _Search:
 
     @property
     def findings(self) -> Findings:
-        return Findings(
-            self._setup.shape, dict(self.found), self._hashed.total, self._hashed.sky, self._model
+        clear = {pixel: size for pixel, size in self.found.items() if size**2 > 9 * self._model.noise}
+        return Findings(self._setup.shape, clear, self._hashed.total, self._hashed.sky, self._model)
+
+    @property
+    def gave_up(self) -> bool:
+        """Whether a bucket that surely holds more was left unresolved."""
+        pairs = zip(self._buckets, self._beliefs, strict=True)
+        return any(
+            bucket.fruitless >= _PATIENCE and belief.chances.sum() > _CERTAIN for bucket, belief in pairs
         )
 
     def _choice(self, number: int) -> tuple[Array, int | None]:
         """The weights on a bucket's cells, and the place if they single one out."""
         bucket, belief = self._buckets[number], self._beliefs[number]
         cell, chance = _likeliest_place(bucket, belief)
-        if chance > _LIKELY * belief.chances.sum():
+        # Once there are as many readings as places, more of them can't tell anything new.
+        exhausted = chance > 0 and bucket.fruitless >= bucket.length - len(bucket.found)
+        if exhausted or chance > _LIKELY * belief.chances.sum():
             return (np.arange(len(bucket.edges) - 1) == cell).astype(float), int(bucket.edges[cell])
         return bucket.best_reading(belief, self._model, derive(self._setup.seed, "weights")), None
 
@@ -161,7 +175,7 @@ class _Search:
         old = model = self._model
         freedom = sum(belief.freedom for belief in self._beliefs)
         tail = (old.tail + sum(belief.tail * belief.freedom for belief in self._beliefs)) / (1 + freedom)
-        model = replace(model, tail=max(tail, ROUNDING**2 * old.entry / self._setup.pixels))
+        model = replace(model, tail=max(_TAIL_MARGIN * tail, ROUNDING**2 * old.entry / self._setup.pixels))
         if len(sizes := self._large_sizes()) >= _SIZES_TO_LEARN:
             low, usual, high = np.quantile(sizes, [0.1, 0.5, 0.9])
             alike = bool(high < _ALIKE * low)
