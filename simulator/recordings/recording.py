@@ -73,7 +73,8 @@ def read_recording(path: Path, request: Request) -> Recording:
         plain = -plain
     # A prior can fill in missing patterns, but not the missing half of a raster.
     undetermined = len(measurements) < plain.size and request.patterns != "raster"
-    return Recording(measurements, plain, tuple(notes), "nonlocal" if undetermined else "linear")
+    with_prior = undetermined or isinstance(layout, PlayedLayout)  # as in a live scan
+    return Recording(measurements, plain, tuple(notes), "nonlocal" if with_prior else "linear")
 
 
 def _own_layout(request: Request, readings: int) -> Layout:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +75,11 @@ def open_patterns(
         files = picture_files(path)
         if not files:
             raise ValueError(f"{path} holds no pictures ({', '.join(_PICTURE_SUFFIXES)}).")
-        return PatternFiles(path, len(files), lambda index: read_picture(files[index]))
+        pictures = PatternFiles(path, len(files), lambda index: read_picture(files[index]))
+        # Some drivers want "on" as 1, or as 255 in a picture of 16 bits.
+        levels = np.unique(np.concatenate([np.unique(pictures.read(index)) for index in pictures.samples]))
+        on = levels[1] if len(levels) == 2 and levels[0] == 0 else 1
+        return replace(pictures, read=lambda index: pictures.read(index) / on)
     if path.suffix.lower() in ARRAY_SUFFIXES:
         array = read_array(path, variable, "--patterns-var", lambda found: sum(n > 1 for n in found) > 1)
     else:

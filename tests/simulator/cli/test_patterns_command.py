@@ -59,10 +59,10 @@ def test_a_budget_is_met_exactly_with_the_frames_of_a_live_scan(method):
 def test_a_player_that_stopped_early_and_ran_late(capsys):
     monopixel("patterns --method hadamard --size 16 --order square --out frames.mat")
     frames = loadmat("frames.mat")["patterns"]
-    late = np.concatenate([0 * frames[:2], frames[: 16 + 64]])
+    late = np.concatenate([0 * frames[:2], frames[: 64 - SCENE.size]])
     picture = reconstructed(late, SCENE, "--patterns frames.mat --lag auto")
     np.testing.assert_allclose(picture[::2, ::2], SCENE.reshape(8, 2, 8, 2).mean(axis=(1, 3)), atol=1e-6)
-    assert "partial scan: 80 of 272" in capsys.readouterr().err
+    assert f"partial scan: {len(late) - 2} of {len(frames)}" in capsys.readouterr().err
     reconstructed(late, SCENE, "--patterns frames.mat")
     assert "suggest --lag 2" in capsys.readouterr().err
 

@@ -235,6 +235,26 @@ def test_a_folder_of_enlarged_pictures_in_natural_order(read, tmp_path, border):
 
 
 @pytest.mark.parametrize(
+    "picture_of",
+    [
+        lambda pattern: Image.fromarray(pattern),
+        lambda pattern: Image.fromarray(pattern.astype(np.uint16) * 65535),
+        lambda pattern: Image.fromarray(pattern.astype(np.float32)),
+        *(
+            lambda pattern, mode=mode: Image.fromarray(pattern * 255).convert(mode)
+            for mode in ("P", "RGBA", "CMYK")
+        ),
+    ],
+    ids=["0 and 1", "16-bit", "float", "palette", "alpha", "CMYK"],
+)
+def test_pictures_of_any_kind_are_the_same_patterns(read, tmp_path, picture_of):
+    scene, stack = SCENE[:3, :4], RANDOM[:20, :3, :4]
+    for number, pattern in enumerate(stack):
+        picture_of(pattern).save(tmp_path / f"{number}.tif")
+    assert_shows(read(seen(stack, scene), tmp_path), scene)
+
+
+@pytest.mark.parametrize(
     ("patterns", "flags", "message"),
     [
         ("hadamrd", {}, "Did you mean 'hadamard'"),

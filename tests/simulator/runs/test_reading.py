@@ -38,10 +38,10 @@ def assert_refused(folder, message):
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("*.sqlite")), ids=lambda path: path.stem)
-def test_files_of_format_1_still_give_their_answers_and_patterns(path):
+@pytest.mark.parametrize("name", sorted(path.stem for path in FORMAT_1.iterdir() if path.suffix == ".npy"))
+def test_files_of_format_1_still_give_their_answers_and_patterns(name):
     """These files were written by the first release. Never write them again."""
-    expected, known = np.load(path.with_suffix(".npy")), load_run(path)
+    expected, known = np.load(FORMAT_1 / f"{name}.npy"), load_run(FORMAT_1 / f"{name}.sqlite")
     probe = np.sqrt(np.arange(np.prod(known.image_shape)) % 101).reshape(known.image_shape)
     found = [known.values, known.variances, known.apply(probe)]
     for mine, pinned in zip(found, expected, strict=True):

@@ -36,6 +36,11 @@ class Bench(FunctionCamera):
         super().__init__(measure, SCENE.shape)
 
 
+WHOLE = acquire(Bench(), **LINEAR)
+EXPOSURES = WHOLE.cost.exposures
+CALIBRATION = EXPOSURES - SCENE.size
+
+
 def interrupted(out, at=100, **settings):
     with pytest.raises(KeyboardInterrupt) as stop:
         acquire(Bench(at), out=out, **(settings or LINEAR))
@@ -47,9 +52,8 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, DeviceError, ZeroDivisionError])
-@pytest.mark.parametrize("at", [3, 16, 100, 271])
+@pytest.mark.parametrize("at", [3, CALIBRATION, 100, EXPOSURES - 1])
 def test_a_stopped_scan_keeps_its_picture_and_repeats_no_exposure(tmp_path, error, at):
-    whole = acquire(Bench(), **LINEAR)
     with pytest.raises(error) as stop:
         acquire(Bench(at, error), out=tmp_path, **LINEAR)
     assert not stop.value.result.complete
@@ -57,15 +61,15 @@ def test_a_stopped_scan_keeps_its_picture_and_repeats_no_exposure(tmp_path, erro
     np.testing.assert_array_equal(np.load(tmp_path / "image.npy"), stop.value.result.image)
 
     resumed = acquire(camera := Bench(), out=tmp_path, resume=True)
-    assert (at + camera.shown, resumed.cost.exposures, resumed.complete) == (272, 272, True)
-    np.testing.assert_array_equal(np.load(tmp_path / "image.npy"), whole.image)
+    assert (at + camera.shown, resumed.cost.exposures, resumed.complete) == (EXPOSURES, EXPOSURES, True)
+    np.testing.assert_array_equal(np.load(tmp_path / "image.npy"), WHOLE.image)
     seconds = np.concatenate([each.seconds for each in read_run(tmp_path).rounds])
     assert (np.diff(seconds) > 0).all()
     assert resumed.cost.seconds >= seconds[-1] - 1e-9
 
 
 def test_ctrl_c_with_no_folder_hands_over_what_was_measured():
-    assert len(interrupted(None).measurements) == 100 - 16
+    assert len(interrupted(None).measurements) == 100 - CALIBRATION
 
 
 def test_a_lagging_detector_resumes_in_step(tmp_path):
@@ -162,7 +166,7 @@ def test_a_plan_that_asks_for_other_patterns_is_stopped(tmp_path, later):
             yield Round(Pixels(setup.shape, np.array(pixels)))
         return SCENE
 
-    interrupted(tmp_path, at=19, method=mine)
+    interrupted(tmp_path, at=CALIBRATION + 3, method=mine)
     before, rounds = contents(tmp_path), later
     with pytest.raises(ValueError, match="method is your own"):
         acquire(Bench(0), out=tmp_path, resume=True)
@@ -208,7 +212,7 @@ def test_a_second_scan_cannot_enter_a_running_one(tmp_path, second):
                 acquire(Bench(0), out=tmp_path, **LINEAR, **second)
 
     acquire(Bench(during=intrude), out=tmp_path, **LINEAR)
-    assert read_run(tmp_path).exposures == 272
+    assert read_run(tmp_path).exposures == EXPOSURES
 
 
 def test_a_full_disk_leaves_a_picture_and_a_run_that_resumes(tmp_path, monkeypatch):
