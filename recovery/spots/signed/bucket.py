@@ -19,8 +19,8 @@ _COVERAGES = (0.6, 0.85, 0.97, 0.9999)
 _DRAWS = 64
 # Below this chance of an entry a bucket gets random weights, of at least this size. Smooth ones would
 # never part two entries that lie close together and cancel.
-_DOUBTFUL = 0.25
-_SMALLEST_RANDOM = 0.2
+_DOUBTFUL = 0.35
+_SMALLEST_RANDOM = 0.4
 
 
 class Bucket:

@@ -22,7 +22,9 @@ from recovery.spots.significance import ROUNDING, STANDS_OUT
 # The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share
 # of the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
 _TOLERATED_LOSS = 0.5
-_RUIN = 40.0
+_RUIN = 15.0
+# Two entries that share a bucket can cancel in every reading. A second shuffle parts them.
+_HASHINGS = 2
 # A round reads the buckets that account for this share of the loss.
 _ROUND_SHARE = 0.7
 # An entry is taken as found at this chance; at the lower one, its place is read alone.
@@ -34,7 +36,7 @@ _PATIENCE = 40
 _BEYOND_HINT = 0.1
 # Entries that the hint promises but no reading shows raise the odds by this much at most, and by far
 # less while many are missing: the hint may be wrong.
-_MOST_TILT = 60.0
+_MOST_TILT = 8.0
 # Entries count as alike once this many are found, and most are within this factor of each other.
 _SIZES_TO_LEARN = 5
 _ALIKE = 2.5
@@ -55,14 +57,17 @@ def signed_search(setup: Setup, hints: Hints) -> Plan[tuple[Array, Ending]]:
 
     search = _Search(setup, hints, shuffle, hashed)
     most = hints.most_cells(setup.pixels)
-    while len(chosen := search.worth_reading()):
-        if setup.remaining() < setup.price(Flat(setup.shape)):
-            return search.findings.picture(), Ending.OUT_OF_BUDGET
-        # A short budget goes to a few buckets that can be finished.
-        yield from search.read(chosen[: int(min(len(chosen), 1 + setup.remaining() / 6))])
-        yield from search.follow_blur(most)
-        if len(search.found) > most:
-            return search.findings.picture(), Ending.NOT_SPARSE
+    for hashing in range(_HASHINGS):
+        if hashing and not (yield from search.rehash()):
+            break
+        while len(chosen := search.worth_reading()):
+            if setup.remaining() < setup.price(Flat(setup.shape)):
+                return search.findings.picture(), Ending.OUT_OF_BUDGET
+            # A short budget goes to a few buckets that can be finished.
+            yield from search.read(chosen[: int(min(len(chosen), 1 + setup.remaining() / 6))])
+            yield from search.follow_blur(most)
+            if len(search.found) > most:
+                return search.findings.picture(), Ending.NOT_SPARSE
     sparse = search.findings.explain_enough and not search.gave_up
     return search.findings.picture(), Ending.DONE if sparse else Ending.NOT_SPARSE
 
@@ -83,14 +88,14 @@ class _Search:
         self._blurred: bool | None = None
 
     def worth_reading(self) -> Array:
-        """The buckets that may hide most, largest entry first. None once the rest is within what ε allows."""
+        """The buckets that may hide most, those nearest to a find first. None once the rest is within what ε allows."""
         self._refit()
         losses = self._tilted_losses()
         worst = np.argsort(-losses, kind="stable")
         behind = losses[worst][::-1].cumsum()[::-1]
         chosen = worst[behind > max(_TOLERATED_LOSS, (1 - _ROUND_SHARE) * behind[0])]
-        energies = [(self._beliefs[n].chances * self._beliefs[n].sizes ** 2).sum() for n in chosen]
-        return chosen[np.argsort(np.negative(energies), kind="stable")]
+        nearness = [(self._beliefs[n].chances / np.diff(self._buckets[n].edges)).max() for n in chosen]
+        return chosen[np.argsort(np.negative(nearness), kind="stable")]
 
     def read(self, chosen: Array) -> Plan[None]:
         """Take the best next reading of each of the buckets `chosen`."""
@@ -120,14 +125,28 @@ class _Search:
                 continue
             read = yield from self._ask(queries)
             self._blurred = self._blurred or bool((read**2 > self._visible).any())
-            places = self._shuffle.places_of(queries.indices)
-            owners = np.searchsorted(self._lows, places, side="right") - 1
-            # A bucket holds entries times their gains.
-            values = read * self._shuffle.gains_at(places)
-            for owner, place, value in zip(owners, places, values, strict=True):
-                self._buckets[owner].pin(place, value)
-            for owner in np.unique(owners):
-                self._update(owner)
+            for number in self._pin(queries.indices, read):
+                self._update(number)
+
+    def rehash(self) -> Plan[bool]:
+        """Shuffle anew if the hint promises a few more entries, and a pair that cancels would break the bound."""
+        k, count = self._hints.k or 0, len(self._buckets)
+        hidden = k - len(self._large_sizes())
+        if not 0 < hidden <= max(2, k / 4) or 2 * self._model.entry < self._allowance:
+            return False
+        self._shuffle = Shuffle(self._setup.pixels, derive(self._shuffle.seed, "again"))
+        highs = np.append(self._lows[1:], self._setup.pixels)
+        queries = Stairs(
+            self._setup.shape, self._shuffle.seed, np.arange(count + 1), self._lows, highs, np.ones(count)
+        )
+        if 2 * self._setup.price(queries) > self._setup.remaining():
+            return False
+        self._buckets = list(map(Bucket, self._lows, highs, np.ones(count), (yield from self._ask(queries))))
+        self._model = replace(self._model, load=hidden / count)
+        self._pin(np.array(list(self.found), dtype=int), np.array(list(self.found.values())))
+        for number in range(count):
+            self._update(number)
+        return True
 
     @property
     def findings(self) -> Findings:
@@ -141,6 +160,14 @@ class _Search:
         return any(
             bucket.fruitless >= _PATIENCE and belief.chances.sum() > _CERTAIN for bucket, belief in pairs
         )
+
+    def _pin(self, pixels: Array, sizes: Array) -> Array:
+        """Tell the buckets what these pixels hold. Returns the buckets concerned."""
+        places = self._shuffle.places_of(pixels)
+        owners = np.searchsorted(self._lows, places, side="right") - 1
+        for owner, place, value in zip(owners, places, sizes * self._shuffle.gains_at(places), strict=True):
+            self._buckets[owner].pin(place, value)
+        return np.unique(owners)
 
     def _choice(self, number: int) -> tuple[Array, int | None]:
         """The weights on a bucket's cells, and the place if they single one out."""

@@ -68,7 +68,7 @@ def test_multiplexed_readings_have_the_variance_that_they_state(queries):
     assert result.cost.queries <= queries
     assert 0.6 < np.mean((result.image - scene) ** 2 / stated[0]) < 1.4
     assert np.median(stated[0]) / (1e-3 * scene.sum()) ** 2 == pytest.approx(
-        {100: 1.25, 103: 4 / 64, 512: 4 / 512}[queries]
+        {100: 1.5, 103: 4 / 64, 512: 4 / 512}[queries]
     )
 
 
