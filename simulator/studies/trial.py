@@ -83,7 +83,7 @@ class Job:
 
 
 def perform(job: Job) -> Outcome:
-    """Run the scan on one thread: BLAS adds in an order that depends on its threads, and plans would part."""
+    """Run the scan with one BLAS thread: its sums depend on how many it has, and plans would part ways."""
     import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that it is pinned too)
     from threadpoolctl import threadpool_limits
 

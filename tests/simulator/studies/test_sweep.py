@@ -87,7 +87,7 @@ def test_a_study_gives_a_table_and_plots_and_is_not_run_twice(tmp_path, capsys):
     assert rows(tmp_path)[:2] == first[:2]
 
 
-def test_a_trial_runs_on_one_thread(study):
+def test_a_trial_keeps_blas_to_one_thread(study):
     job = Job.of(replace(read_study(study)[0], method="raster", options={"solver": "linear"}))
     with threadpool_limits(2):
         assert not perform(job).error
