@@ -29,7 +29,7 @@ def demo(out: Path) -> None:
     from devices import SimulatedCamera
     from scenes import load_scene
     from simulator.acquisition import scan
-    from simulator.cli.progress import Bars, ScanProgress
+    from simulator.cli.scanning.progress import Bars, ScanProgress
     from simulator.figures.comparison import Take, write_comparison
     from simulator.figures.frame_log import FrameLog
     from simulator.outputs import checked_folder

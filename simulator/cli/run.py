@@ -61,9 +61,9 @@ def run(out: Path | None, live: bool, movie: Path | None, as_json: bool, **flags
     """
     from recovery.methods import choose_method
     from simulator.acquisition import scan
-    from simulator.cli.progress import Bars, ScanProgress
-    from simulator.cli.subject import Subject, results_folder
-    from simulator.cli.summary import as_object, in_words
+    from simulator.cli.scanning.progress import Bars, ScanProgress
+    from simulator.cli.scanning.subject import Subject, results_folder
+    from simulator.cli.scanning.summary import as_object, in_words
     from simulator.engine.hooks import Watcher
     from simulator.engine.result import Result
     from simulator.figures.frame_log import FrameLog

@@ -23,7 +23,7 @@ def sweep(study: Path, out: Path | None, workers: int | None, scheduler: str | N
 
     Runs every combination that STUDY.toml lists. Trials that are already finished in --out are skipped.
     """
-    from simulator.cli.progress import Bars
+    from simulator.cli.scanning.progress import Bars
     from simulator.studies.cluster import on_cluster
     from simulator.studies.cores import on_cores
     from simulator.studies.ledger import Ledger
