@@ -8,6 +8,7 @@ from recovery.spots.hints import Ending
 from recovery.spots.light.descent import by_reading, descend, unresolved
 from recovery.spots.light.field import Field, cuts_left
 from recovery.spots.light.reading import affordable, queries_for
+from recovery.spots.light.sky import CELLS_FOR_CURVE
 from recovery.spots.light.star_fit import fitted_stars
 from recovery.spots.light.surroundings import surroundings, with_pixels_read
 
@@ -21,15 +22,22 @@ _CORE_QUERIES = 4
 # about 45 dB under a blurred star's peak, a general method wins with _AMPLE times the stars' cost.
 _SMOOTH = 1e-3
 _AMPLE = 6
+# A few cells give a poor sky, and lose to a scan of this share of the pixels.
+_NEARLY_ALL = 0.6
 # Noise is averaged down to this share of the brightest cell's light, if the budget allows.
 _PRECISION = 1e-4
-# The last round reads this many pixels around the stars, or the next number if it can't afford that.
-_RIMS = (1, 0)
+# The note speaks of the budget if more than this share of the light is still in large boxes.
+_UNREACHED = 0.1
+# The last round reads the widest of these rims around the stars whose pixels take at most that share of the
+# budget. Multiplexing is as quiet for many pixels as for few, as long as they fit in one Hadamard matrix.
+_RIMS = {3: 0.5, 1: 1.0, 0: 1.0}
 
 
 def looks_sparse(cells: Cells, budget_left: float) -> bool:
     """Whether a few points stand out of a smooth sky, and `budget_left` exposures can reach most of them."""
     field = _field_of(cells)
+    if cells.sums.size < CELLS_FOR_CURVE and budget_left > _NEARLY_ALL * field.areas.sum():
+        return False
     if field.contrast < _CONTRAST:
         return False
     lit = field.lit
@@ -47,9 +55,10 @@ def zoom(setup: Setup, cells: Cells) -> Plan[Estimate]:
     field = Field.of_cells(setup.shape, cells.bounds, cells.sums.ravel(), cells.variance)
     precision = _PRECISION * field.excess.max()
     field = yield from descend(setup, field, by_reading(lambda boxes: precision))
-    note = Ending.OUT_OF_BUDGET.value if len(unresolved(field)) else ""
-    for rim in _RIMS if setup.noise else ():
-        if 0 < len(pixels := surroundings(field, rim)) < (left := affordable(setup)):
+    unreached = field.excess[field.lit & ~field.glimmers].sum() > _UNREACHED * field.excess[field.lit].sum()
+    note = Ending.OUT_OF_BUDGET.value if unreached and len(unresolved(field)) else ""
+    for rim, share in _RIMS.items() if setup.noise else ():
+        if 0 < len(pixels := surroundings(field, rim)) < share * (left := affordable(setup)):
             queries = int(min(queries_for(setup, len(pixels), precision), left))
             return Estimate((yield from with_pixels_read(setup, field, pixels, queries)), note=note)
     return Estimate(field.picture(fitted_stars(field)), note=note)

@@ -26,7 +26,7 @@ _POOLED_SHARING = 0.3
 # Even sharp points may turn out to be neighbours, or slightly blurred.
 _LEAST_SHARING = 0.01
 # About what a pooled halving costs in queries, for planning a short budget.
-_POOLED_COST = 0.3
+_POOLED_COST = 0.45
 # A box that is read on its own gets noise of this share of its light, by multiplexing over no more than
 # so many queries for each box, or so many in all.
 _READ_PRECISION = 0.12

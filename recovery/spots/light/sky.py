@@ -14,7 +14,7 @@ _DARKEST = 0.4
 _CLIP = 3.5
 _PASSES = 12
 # A curved sky has six coefficients, which fewer cells than this would fit by chance.
-_CELLS_FOR_CURVE = 20
+CELLS_FOR_CURVE = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ def _simplest_fit(terms: Array, sums: Array, variance: float) -> tuple[Array, fl
     """A dark, flat or curved sky, whichever the sums call for, and their variance about it."""
     count = len(sums)
     best, misfit, fitted = np.zeros(terms.shape[1]), float(sums @ sums), 0
-    for size in (1, terms.shape[1]) if count >= _CELLS_FOR_CURVE else (1,):
+    for size in (1, terms.shape[1]) if count >= CELLS_FOR_CURVE else (1,):
         coefficients = np.linalg.lstsq(terms[:, :size], sums)[0]
         left = float(np.sum((sums - terms[:, :size] @ coefficients) ** 2))
         if misfit - left > (_CLIP**2 + 2 * (size - 1)) * max(variance, left / max(count - size, 1)):

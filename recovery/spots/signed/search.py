@@ -16,27 +16,17 @@ from recovery.spots.hints import Ending, Hints
 from recovery.spots.signed.belief import Belief
 from recovery.spots.signed.bucket import Bucket
 from recovery.spots.signed.findings import Findings
+from recovery.spots.signed.losses import allowance, expected_loss, tilted, worst
 from recovery.spots.signed.survey import Hashed, survey_buckets
 from recovery.spots.significance import ROUNDING, STANDS_OUT
 
-# The search ends when the expected loss from hidden entries is below this. An entry's loss is twice its share
-# of the error that ε allows, and rises steeply to _RUIN for one that breaks the bound alone.
-_TOLERATED_LOSS = 0.5
-_RUIN = 15.0
 # Two entries that share a bucket can cancel in every reading. A second shuffle parts them.
 _HASHINGS = 2
-# A round reads the buckets that account for this share of the loss.
-_ROUND_SHARE = 0.7
 # An entry is taken as found at this chance; at the lower one, its place is read alone.
 _CERTAIN = 0.999
 _LIKELY = 0.6
 # A bucket that yields nothing in this many readings holds a dense patch, not an entry.
 _PATIENCE = 40
-# How many more entries are still expected once the k that were hinted at are found.
-_BEYOND_HINT = 0.1
-# Entries that the hint promises but no reading shows raise the odds by this much at most, and by far
-# less while many are missing: the hint may be wrong.
-_MOST_TILT = 8.0
 # Entries count as alike once this many are found, and most are within this factor of each other.
 _SIZES_TO_LEARN = 5
 _ALIKE = 2.5
@@ -90,10 +80,8 @@ class _Search:
     def worth_reading(self) -> Array:
         """The buckets that may hide most, those nearest to a find first. None once the rest is within what ε allows."""
         self._refit()
-        losses = self._tilted_losses()
-        worst = np.argsort(-losses, kind="stable")
-        behind = losses[worst][::-1].cumsum()[::-1]
-        chosen = worst[behind > max(_TOLERATED_LOSS, (1 - _ROUND_SHARE) * behind[0])]
+        chances = np.array([belief.chances.sum() for belief in self._beliefs])
+        chosen = worst(tilted(self._losses, chances, self._hints.k, len(self._large_sizes())))
         nearness = [(self._beliefs[n].chances / np.diff(self._buckets[n].edges)).max() for n in chosen]
         return chosen[np.argsort(np.negative(nearness), kind="stable")]
 
@@ -129,7 +117,7 @@ class _Search:
                 self._update(number)
 
     def rehash(self) -> Plan[bool]:
-        """Shuffle anew if the hint promises a few more entries, and a pair that cancels would break the bound."""
+        """Shuffle anew if the hint promises a few more entries, and a hidden pair would break the bound."""
         k, count = self._hints.k or 0, len(self._buckets)
         hidden = k - len(self._large_sizes())
         if not 0 < hidden <= max(2, k / 4) or 2 * self._model.entry < self._allowance:
@@ -199,10 +187,10 @@ class _Search:
 
     def _refit(self) -> None:
         """Estimate the tail and the usual entry again, and form the beliefs anew if either has moved."""
-        old = model = self._model
+        old = self._model
         freedom = sum(belief.freedom for belief in self._beliefs)
         tail = (old.tail + sum(belief.tail * belief.freedom for belief in self._beliefs)) / (1 + freedom)
-        model = replace(model, tail=max(_TAIL_MARGIN * tail, ROUNDING**2 * old.entry / self._setup.pixels))
+        model = replace(old, tail=max(_TAIL_MARGIN * tail, ROUNDING**2 * old.entry / self._setup.pixels))
         if len(sizes := self._large_sizes()) >= _SIZES_TO_LEARN:
             low, usual, high = np.quantile(sizes, [0.1, 0.5, 0.9])
             alike = bool(high < _ALIKE * low)
@@ -219,33 +207,15 @@ class _Search:
         sizes = np.abs(list(self.found.values()))
         return sizes[sizes**2 > max(self._surveyed.entry / 100, self._visible)]
 
-    def _tilted_losses(self) -> Array:
-        """The losses, with the doubtful buckets' scaled to the number of entries that the hint leaves."""
-        hidden = None if self._hints.k is None else self._hints.k - len(self._large_sizes())
-        if hidden is None or hidden < 0:
-            return self._losses
-        chances = np.array([belief.chances.sum() for belief in self._beliefs])
-        borne_out = (1 - hidden / (self._hints.k or 1)) ** 4
-        tilt = min((hidden + _BEYOND_HINT) / max(chances.sum(), ROUNDING), 1 + _MOST_TILT * borne_out)
-        return self._losses * tilt / (1 + (tilt - 1) * chances)
-
     def _loss(self, number: int) -> float:
         bucket, belief = self._buckets[number], self._beliefs[number]
         if bucket.fruitless >= _PATIENCE or len(bucket.found) == bucket.length:
             return 0.0
-        crowds = (belief.loudness - self._model.tail)[:, None] * bucket.length
-        energies = belief.sizes**2 + belief.variances + crowds
-        shares = energies / self._allowance
-        # An entry that is plain to see is worth finding, whatever ε allows.
-        plain = belief.sizes**2 > 2 * STANDS_OUT**2 * (self._model.tail * bucket.length + self._model.noise)
-        return float((belief.chances * np.minimum(2 * shares + _RUIN * shares**4 + plain, _RUIN)).sum())
+        return expected_loss(belief, self._model, bucket.length, self._allowance)
 
     @property
     def _allowance(self) -> float:
-        """The energy that the entries left out may have: (1+ε)² - 1 times the tail's, or the noise's."""
-        epsilon = self._hints.epsilon
-        tail = self._model.tail * self._setup.pixels
-        return max(epsilon * (2 + epsilon) * tail, (2 * STANDS_OUT) ** 2 * self._model.noise)
+        return allowance(self._model, self._hints.epsilon, self._setup.pixels)
 
     @property
     def _visible(self) -> float:

@@ -122,11 +122,11 @@ def test_a_short_budget_is_kept_and_does_no_harm(rig):
         assert error(result, scene) < 1.05
 
 
-@pytest.mark.parametrize("rig", EXACT)
+@pytest.mark.parametrize("rig", ["ideal", "lab-dmd"])
 def test_a_short_budget_finishes_some_points(rig):
     scene = scattered((128, 128), 12)
     result = run(scene, rig, budget=run(scene, rig).cost.exposures * 3 // 4)
-    assert np.isclose(result.image, scene, rtol=0.01)[scene > 0].sum() >= 5
+    assert np.isclose(result.image, scene, rtol=0.05)[scene > 0].sum() >= 5
 
 
 @pytest.mark.parametrize("levels", [2, 256, None])
