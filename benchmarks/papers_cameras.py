@@ -12,7 +12,7 @@ from simulator import acquire
 _K_SPARSE = [
     name for name, method in METHODS.items() if method.location.startswith("papers.") and name != "one-sparse"
 ]
-_TRIALS = 5
+_TRIALS = 3
 
 
 def points(side: int = 256, k: int = 8) -> None:
@@ -31,7 +31,7 @@ def points(side: int = 256, k: int = 8) -> None:
         print(method, *cells, sep=" | ", flush=True)
 
 
-def photograph(size: int = 128, k: int = 32) -> None:
+def photograph(size: int = 64, k: int = 16) -> None:
     rigs = ("ideal", "lab-dmd", "projector")
     scene = load_scene("camera", size=size)
     best = np.linalg.norm(np.sort(np.abs(haar_coefficients(scene)), axis=None)[:-k])

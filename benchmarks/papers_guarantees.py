@@ -9,7 +9,7 @@ from scenes.sparse_signals import TAILS, sparse_signal
 from simulator import acquire
 
 _MARGINS = (1.2, 2, 4, 16)
-_SEEDS = 3
+_SEEDS, _SEEDS_FOR_LP = 3, 1  # lp is the slowest to simulate, and runs for three values of p
 
 
 def _spread(values: list[int]) -> str:
@@ -20,13 +20,14 @@ def k_sparse() -> None:
     print("n = 2^18, k = 8, ε = 0.25 | met | worst tail | queries: median (most) | rounds")
     for scheme in SCHEMES:
         met, costs = dict.fromkeys(TAILS, 0), []
+        margins = _MARGINS * (_SEEDS_FOR_LP if scheme.method == "lp" else _SEEDS)
         for tail in TAILS:
-            for margin in _MARGINS * _SEEDS:
+            for margin in margins:
                 held, result = scheme.trial(2**18, 8, 0.25, tail, margin, seed=len(costs))
                 met[tail] += held
                 costs.append(result.cost)
         queries, rounds = _spread([c.queries for c in costs]), _spread([c.rounds for c in costs])
-        worst = f"{min(met.values())}/{len(_MARGINS) * _SEEDS}"
+        worst = f"{min(met.values())}/{len(margins)}"
         print(f"{scheme} | {sum(met.values())}/{len(costs)} | {worst} | {queries} | {rounds}", flush=True)
 
 
@@ -49,7 +50,7 @@ def batch() -> None:
     )
     for epsilon in (None, 0.5):
         met, costs, ratios = 0, [], []
-        for seed, (tail, strength) in enumerate((t, s) for t in TAILS for s in (1, 2, 8)):
+        for seed, (tail, strength) in enumerate((t, s) for t in TAILS for s in (1, 4)):
             matrix = uneven_channels(2**16, [49] + [1] * 15, tail, strength, seed)
             camera = SimulatedCamera(matrix, "ideal", channels=16)
             result = acquire(camera, "batch", seed=seed, k=4, epsilon=epsilon)

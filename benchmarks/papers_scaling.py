@@ -17,8 +17,8 @@ from scenes.sparse_signals import sparse_signal
 from simulator import acquire
 
 _PLOT = Path("docs/images/papers-scaling.png")
-_CENTRE = {"n": 2**18, "k": 4, "1/ε": 4}
-_AXES = {"n": [2**14, 2**16, 2**18, 2**20], "k": [1, 4, 16, 64], "1/ε": [1, 4, 16, 64]}
+_CENTRE = {"n": 2**16, "k": 4, "1/ε": 4}
+_AXES = {"n": [2**14, 2**16, 2**18, 2**20], "k": [1, 4, 16], "1/ε": [1, 4, 16]}
 _MARGIN, _SEEDS = 4, 3
 
 _PLOTTED = [*(s for s in SCHEMES if s.method != "lp" or s.p == 1), Scheme("batch", 1), Scheme("one-sparse")]
@@ -59,13 +59,14 @@ def plot() -> None:
         rounds.set(xlabel=name, xticks=values)
     panels[0, 0].set_ylabel("queries")
     panels[1, 0].set_ylabel("rounds")
-    title = "Methods, and in grey\nthe lower bounds' shapes"
+    panels[1, 0].yaxis.get_major_locator().set_params(integer=True)
+    title = "Methods, and dashed\nthe lower bounds' shapes"
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside right center", title=title)
     figure.savefig(_PLOT, dpi=90)
     Image.open(_PLOT).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(_PLOT, optimize=True)
 
 
-def growth_of_loglog(trials: int = 8) -> None:
+def growth_of_loglog(trials: int = 6) -> None:
     print("loglog, k = 4, ε = 0.25: tail | mean queries at 2^12 | at 2^22 | ratio")
     loglog = Scheme("loglog")
     for tail in ("none", "gaussian", "power-law"):

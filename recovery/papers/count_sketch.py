@@ -13,7 +13,7 @@ from recovery.papers.pieces.tables import top_entries
 from recovery.papers.pieces.vector import Vector
 from recovery.plan import Estimate, Plan, Setup
 
-# With 4k/ε buckets, the estimates that are only noise use up about half of the error allowed.
+# With 4k/ε buckets, the estimates that are only noise use up a third or so of the error allowed.
 _BUCKETS = 4
 # However large ε is, an entry must be alone in most of its buckets.
 _FEWEST_BUCKETS_EACH = 8

@@ -22,7 +22,7 @@ Stream = Callable[[], Iterable[int]]
 
 MAX_ITEMS = 1 << 31
 
-# The listing's C and 4m. Together they leave an attempt less than 1 chance in 100 of failing.
+# The listing's C and 4m. With 24 searches, a second attempt is rarely needed.
 _REPETITIONS, _PARTS = 6, 4
 _PAIRS = 4
 _ATTEMPTS = 8

@@ -25,7 +25,9 @@ _BUCKETS = 3
 _FEWEST_BUCKETS_EACH = 8
 # In units of the noise: a bucket worth a search, and one that surely holds an entry even if the search fails.
 _PROMISING, _CERTAIN = 2, 5
-# A sweep misses about this share of the entries. The paper's larger constants make it 1/32.
+# Only the k largest are wanted. A bucket far below the k-th tallest can wait for a later sweep.
+_RIVAL = 1 / 4
+# A sweep is taken to miss this share of the entries. The paper's larger constants make it 1/32.
 _FIRST_MISSED = 1 / 4
 _FEWEST_SWEEPS, _MOST_SWEEPS = 2, 6
 # All sweeps and searches together take about this many queries for each bucket of the first.
@@ -77,7 +79,8 @@ def heavy_hitters(x: Vector, k: int, epsilon: float, least: float) -> Plan[Harve
     if table.width == len(x):  # single entries: the others add no noise
         noise = math.sqrt(answers.variances.max())
     tallest = np.argsort(-heights, kind="stable")[: 2 * k + 1].tolist()
-    chosen = [j for j in tallest if heights[j] > max(_PROMISING * noise, least - noise)]
+    kth = heights[tallest[:k][-1]]
+    chosen = [j for j in tallest if heights[j] > max(_PROMISING * noise, least - noise, _RIVAL * kth)]
 
     order = x.shuffled(table.order_seed(0))
     outcomes = yield from dominant_entries(

@@ -14,7 +14,7 @@ from recovery.papers.pieces.sketch import imaged, observed
 from recovery.papers.pieces.vector import Found, Vector, union
 from recovery.plan import Estimate, Plan, Setup
 
-# The listing has 1/10. The scheme does better than its ε says, so this finds the same entries for less.
+# The listing has 1/10. The scheme does better than its ε says, and this run is the dearest.
 _COARSE_EPSILON = 1 / 3
 # The subsamples' ε is (4(r+1))^(-2/p) in the listing, which at small p would read every entry.
 _STEEPEST_EXPONENT = 2

@@ -17,7 +17,7 @@ from recovery.papers.pieces.vector import Found, Vector, largest
 _FEWEST_TABLES = 5
 # A scan cut short before this many whole tables can't tell an entry from those that share its buckets.
 _FEWEST_USABLE_TABLES = 3
-# Decoding goes round again while that takes a tenth off the residual, which it rarely does more than twice.
+# Decoding goes round again while that takes a tenth off the residual. Each pass uncovers smaller entries.
 _MOST_PASSES = 12
 _PROGRESS = 0.9
 # Each pass tries this many entries beyond those it may keep: some large estimates are only collisions.
