@@ -78,7 +78,7 @@ class _Search:
         self._blurred: bool | None = None
 
     def worth_reading(self) -> Array:
-        """The buckets that may hide most, those nearest to a find first. None once the rest is within what ε allows."""
+        """The buckets that may hide most, the nearest to a find first. None once ε allows the rest."""
         self._refit()
         chances = np.array([belief.chances.sum() for belief in self._beliefs])
         chosen = worst(tilted(self._losses, chances, self._hints.k, len(self._large_sizes())))
