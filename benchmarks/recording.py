@@ -14,7 +14,7 @@ from devices.description import Description
 from scenes import load_scene
 from simulator import acquire, load_run
 
-TRIALS = 5
+TRIALS = 21
 EXPOSURES = (10_000, 100_000, 1_000_000)
 
 
@@ -41,10 +41,9 @@ def overhead(folder: Path) -> None:
             [seconds(SimulatedCamera(scene), "auto", budget, out=out) for out in (None, folder)]
             for _ in range(TRIALS + 1)
         ]
-        plain, recorded = np.min(trials[1:], axis=0)
-        print(
-            f"auto, 128×128, {budget}: {plain:.2f} s, recorded {recorded:.2f} s, {recorded / plain - 1:+.0%}"
-        )
+        plain, recorded = np.transpose(trials[1:])
+        low, middle, high = np.quantile(recorded / plain - 1, (0.25, 0.5, 0.75))
+        print(f"auto, 128×128, {budget}: recording adds {middle:+.0%} (quartiles {low:+.0%} and {high:+.0%})")
 
 
 def growth(folder: Path) -> None:
