@@ -26,7 +26,3 @@ def on_off_camera(scene, noise_share, seed=0):
     """A camera that shows every frame, with Gaussian noise as a share of the all-on reading."""
     noise, rng = noise_share * scene.sum(), np.random.default_rng(seed)
     return FunctionCamera(lambda frame: np.vdot(frame, scene) + noise * rng.normal(), scene.shape, 2, noise)
-
-
-def psnr(estimate, scene):
-    return -10 * np.log10(max(np.mean((np.clip(estimate, 0, 1) - scene) ** 2), 1e-30))

@@ -12,6 +12,9 @@ from devices.queries.walsh_transform import walsh_transform
 from recovery.measurements import Answers, Measurements
 from recovery.solvers.steps.orthogonal import walsh_rows
 
+# (blocks, channel, weights, values, variances)
+_Part = tuple[Array, int, Array, Array, Array | float]
+
 
 @dataclass(frozen=True, eq=False)
 class BlockReadings:
@@ -39,7 +42,7 @@ def block_readings(known: Measurements, grid: Grid | None = None) -> BlockReadin
     grids = {_grid_of(answers) for answers in local} | ({grid} if grid else set())
     if len(grids) != 1 or (grid := grids.pop()) is None:
         return None
-    parts = []
+    parts: list[_Part] = []
     for channel in range(known.channels or 1):
         if (sums := block_sums(known.of_channel(channel), grid)) is None:
             return None
@@ -76,7 +79,7 @@ def _grid_of(answers: Answers) -> Grid | None:
     return queries.grid if isinstance(queries, BlockPatterns) else None
 
 
-def _unmixed(answers: Answers, channels: int | None) -> tuple[Array, int, Array, Array, Array | float]:
+def _unmixed(answers: Answers, channels: int | None) -> _Part:
     queries = answers.queries
     channel = queries.channel if channels else 0
     if isinstance(queries, MixedBlocks):

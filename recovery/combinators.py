@@ -14,12 +14,12 @@ def side_by_side(plans: Iterable[Plan[Outcome]]) -> Plan[list[Outcome]]:
     """
     running = dict(enumerate(plans))
     outcomes: list[Any] = [None] * len(running)
-    replies: dict[int, Any] = {}
+    replies: dict[int, Any] = dict.fromkeys(running)
     while True:
         rounds = {}
         for number, plan in list(running.items()):
             try:
-                rounds[number] = plan.send(replies.get(number))
+                rounds[number] = plan.send(replies[number])
             except StopIteration as finished:
                 outcomes[number] = finished.value
                 del running[number]

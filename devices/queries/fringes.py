@@ -54,7 +54,9 @@ class Fringes(Queries):
         harmonics, amounts = self._harmonics(transfer)
         spectra = np.zeros((*self.torus, amounts.shape[1]), complex)
         _couple(spectra, self.waves.astype(np.int64), harmonics, amounts, values.astype(float), False)
-        parts = np.fft.ifft2(spectra.transpose(2, 0, 1), norm="forward").real[:, : self._plane[0], : self._plane[1]]
+        parts = np.fft.ifft2(spectra.transpose(2, 0, 1), norm="forward").real[
+            :, : self._plane[0], : self._plane[1]
+        ]
         return (parts * self._masks()).sum(axis=0).reshape(self.shape)
 
     @property
@@ -98,14 +100,18 @@ class Fringes(Queries):
 
 
 @compiled
-def _couple(spectra: Array, waves: Array, harmonics: Array, amounts: Array, values: Array, gather: bool) -> None:
+def _couple(
+    spectra: Array, waves: Array, harmonics: Array, amounts: Array, values: Array, gather: bool
+) -> None:
     """Add each wave's harmonics from `spectra` into `values` or, as the transpose, the other way."""
     height, width, classes = spectra.shape
     turns = np.array([1, 1j, -1, -1j])
     for i in range(len(waves)):
         y = x = reached = 0
         for j, harmonic in enumerate(harmonics):
-            for _ in range(harmonic - reached):  # steps round the torus; a division here would be the main cost
+            for _ in range(
+                harmonic - reached
+            ):  # steps round the torus; a division here would be the main cost
                 y += waves[i, 0] - (height if y + waves[i, 0] >= height else 0)
                 x += waves[i, 1] - (width if x + waves[i, 1] >= width else 0)
             reached, turn = harmonic, turns[harmonic * waves[i, 2] & 3]

@@ -2,13 +2,12 @@
 
 from functools import partial
 
-import numpy as np
-
 from devices.arrays import Array
 from devices.queries.grid import Grid
 from recovery.adaptive.detail import ROUNDS, check_rounds
 from recovery.adaptive.first_look import choose_grid, first_look, last_exposure, scan_on
-from recovery.adaptive.refinement import LARGEST_BLOCK, refine
+from recovery.adaptive.prospects import objection_to_detail
+from recovery.adaptive.refinement import query_price, refine
 from recovery.block_readings import block_sums
 from recovery.channels import spectrometer_as_plain
 from recovery.measurements import Measurements
@@ -18,8 +17,6 @@ from recovery.scans.raster import raster
 from recovery.solvers import Solver, solve
 from recovery.spots.cells import Cells
 from recovery.spots.zoom import looks_sparse, zoom
-
-_CLEAREST = 0.0
 
 
 def auto(setup: Setup, *, rounds: int | None = None, solver: Solver = "nonlocal") -> Plan[Estimate]:
@@ -54,28 +51,16 @@ def _measure(rounds: int | None, plain: bool, setup: Setup) -> Plan[tuple[Array 
             stars.image,
             f"Zoomed in on spots: a few points stand out of a smooth sky. {stars.note}".strip(),
         )
-    if grid.pixels.shape[1] > LARGEST_BLOCK:
-        yield from scan_on(setup, known)
-        return None, "Chose a fixed Hadamard scan: the budget is too small to follow detail."
-    if max(map(_clarity, cells)) < _CLEAREST:
-        yield from scan_on(setup, known)
-        return (
-            None,
-            "Chose a fixed Hadamard scan: the noise hides the detail that adaptive patterns would follow.",
-        )
+    if objection := objection_to_detail(
+        grid, cells, len(known) + setup.remaining() / query_price(setup, grid)
+    ):
+        yield from scan_on(setup, grid)
+        return None, f"Chose a fixed Hadamard scan: {objection}."
     yield from refine(setup, grid, known, (rounds or ROUNDS) - 1)
-    return None, "Followed the detail: the scene has structure that stands clear of the noise."
+    return None, "Followed the detail: the budget and the noise leave room to adapt."
 
 
 def _cells(known: Measurements, grid: Grid) -> Cells:
     sums = block_sums(known, grid)
     assert sums is not None
     return Cells(*grid.edges, sums[0].reshape(grid.counts), sums[1])
-
-
-def _clarity(cells: Cells) -> float:
-    """The typical difference between neighbouring cells, as a multiple of what noise alone would give."""
-    means = cells.sums / np.outer(np.diff(cells.row_edges), np.diff(cells.column_edges))
-    area = cells.row_edges[-1] * cells.column_edges[-1] / means.size
-    steps = np.concatenate([np.diff(means, axis=axis).ravel() for axis in (0, 1)]) * area
-    return float(np.sqrt(np.mean(steps**2) / (2 * cells.variance))) if cells.variance else np.inf

@@ -13,36 +13,40 @@ from devices.arrays import Array
 from devices.queries.grid import Grid
 from recovery.solvers.gauge import mixed, principal_components
 
-# activity = smoothed(|gradient| + _CURVATURE·|Laplacian|) + _QUIET, and a = activity^_AMPLITUDE_POWER.
-_CURVATURE = 0.55
-_SMOOTHING = 0.7
-_QUIET = 0.005
-_AMPLITUDE_POWER = 0.5
+# activity = smoothed(|gradient| + _CURVATURE·|Laplacian|) + _QUIET, and a = activity^focus.
+_CURVATURE = 0.33
+_SMOOTHING = 0.42
+_QUIET = 0.003
 # The metric is (structure tensor / its top eigenvalue + _ISOTROPY)^_ANISOTROPY / _REACH².
-_TENSOR_SMOOTHING = 1.5
-_ISOTROPY = 0.01
-_ANISOTROPY = 1.05
-_REACH = 5.0
+_TENSOR_SMOOTHING = 2.2
+_ISOTROPY = 0.02
+_ANISOTROPY = 1.1
+_REACH = 4.5
 # Distance for a brightness difference of one mean activity.
-_BRIGHTNESS_DISTANCE = 0.04
+_BRIGHTNESS_DISTANCE = 0.06
 # The share of each pixel's variance, and of each channel's, that is its own.
-_OWN_PIXEL = 0.002
-_OWN_CHANNEL = 0.1
+_OWN_PIXEL = 0.001
+_OWN_CHANNEL = 0.05
 # A block's colours are its own edges' plus this much of the whole picture's.
-_COMMON_COLOURS = 1.0
+_COMMON_COLOURS = 0.6
+# A small picture shows too little to read directions from, so level and upright stripes get a share of the
+# correlation: _STRIPES_IN_ALL / blocks, up to a cap. They reach this far across and along.
+_STRIPES_IN_ALL = 8.0
+_MOST_STRIPES = 0.25
+_STRIPE_REACH = np.array([3.0, 30.0])
 
 
 class BlockPrior:
-    """The model for a stack (channels, height, width) in units of its contrast."""
+    """The model for a stack (channels, height, width) in units of its contrast. `focus` is a's power."""
 
-    def __init__(self, stack: Array, grid: Grid) -> None:
+    def __init__(self, stack: Array, grid: Grid, focus: float) -> None:
         self._grid = grid
         inside = grid.pixels >= 0
         picture = mixed(principal_components(stack)[0], stack)[0] / len(stack) ** 0.5
         slopes = _gradient(picture)
         activity = np.hypot(*slopes) + _CURVATURE * np.abs(laplace(picture))
         activity = grid.cut(gaussian_filter(activity, _SMOOTHING) + _QUIET)
-        self._amplitudes = activity**_AMPLITUDE_POWER
+        self._amplitudes = activity**focus
         mean_activity = activity.sum(axis=1, keepdims=True) / inside.sum(
             axis=1, keepdims=True, dtype=np.float32
         )
@@ -67,6 +71,11 @@ class BlockPrior:
         height, width = self._grid.block_shape
         shifts = np.mgrid[1 - height : height, 1 - width : width].reshape(2, -1)
         distances = np.sqrt(np.einsum("is,bij,js->bs", shifts, self._metrics[blocks], shifts))
+        share = min(_STRIPES_IN_ALL / len(self._grid), _MOST_STRIPES)
+        stripes = np.mean(
+            [np.exp(-(1 / reach) @ np.abs(shifts)) for reach in (_STRIPE_REACH, _STRIPE_REACH[::-1])], axis=0
+        )
+        distances = -np.log((1 - share) * np.exp(-distances) + share * stripes)
         distances[:, shifts.shape[1] // 2] = -_OWN_PIXEL
         y, x = np.divmod(np.arange(height * width), width)
         shift_between = (y[:, None] - y + height - 1) * (2 * width - 1) + x[:, None] - x + width - 1

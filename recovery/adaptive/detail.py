@@ -3,14 +3,16 @@
 from numbers import Integral
 
 from recovery.adaptive.first_look import choose_grid, first_look, last_exposure, scan_on
-from recovery.adaptive.refinement import LARGEST_BLOCK, refine
+from recovery.adaptive.refinement import refine
 from recovery.channels import spectrometer_as_plain
 from recovery.plan import Estimate, Plan, Setup
 from recovery.solvers import Solver, solve
 
-# Twice as many rounds gain about 0.1 dB; a third as many lose about 0.5 dB.
-ROUNDS = 13
+# More rounds gain little: benchmarks/rounds.py.
+ROUNDS = 16
 _MAX_ROUNDS = 1000
+# Covariances grow with the square of a block's pixels. Past 16×16, with a margin for odd shapes, it's slow.
+_LARGEST_BLOCK = 400
 
 
 def detail(setup: Setup, *, rounds: int = ROUNDS, solver: Solver = "nonlocal") -> Plan[Estimate]:
@@ -22,7 +24,7 @@ def detail(setup: Setup, *, rounds: int = ROUNDS, solver: Solver = "nonlocal") -
 
     def measure(setup: Setup) -> Plan[None]:
         grid = choose_grid(setup)
-        if rounds == 1 or len(grid) == 1 or grid.pixels.shape[1] > LARGEST_BLOCK:
+        if rounds == 1 or len(grid) == 1 or grid.pixels.shape[1] > _LARGEST_BLOCK:
             yield from scan_on(setup)
         else:
             yield from refine(setup, grid, (yield from first_look(setup, grid)), rounds - 1)

@@ -16,7 +16,6 @@ from recovery.measurements import Measurements
 from recovery.plan import Plan, Round, Setup
 from recovery.scans.fixed import affordable
 from recovery.scans.orders import BEST_ORDER, ordered_rows
-from recovery.solvers.steps.orthogonal import walsh_rows
 
 # Blocks of about 8×8 pixels were best; 4×4 and 16×16 each lost a few tenths of a dB.
 _LARGEST_GOOD_BLOCK = 90
@@ -55,11 +54,11 @@ def first_look(setup: Setup, grid: Grid) -> Plan[Measurements]:
     return Measurements(setup.shape, (yield Round(*_look(setup, grid))), setup.camera.channels)
 
 
-def scan_on(setup: Setup, look: Measurements | None = None) -> Plan[None]:
-    """Spend the rest of the budget on a Hadamard scan, passing over the patterns of the first `look`."""
+def scan_on(setup: Setup, look: Grid | None = None) -> Plan[None]:
+    """Spend the rest of the budget on a Hadamard scan, passing over those of a first look at the grid `look`."""
     rows = ordered_rows(setup.shape, BEST_ORDER)[1:]
-    for answers in look.answers if look else ():
-        rows = rows[~np.isin(rows, walsh_rows(answers))]
+    if look:
+        rows = rows[~np.isin(rows, look.walsh_rows)]
     total: list[Queries] = [] if look else [Flat(setup.shape)]
     asked, _ = affordable(
         setup, lambda count: [*total, Walsh(setup.shape, rows[: count - len(total)])], len(total) + len(rows)

@@ -1,12 +1,12 @@
 """For every block and channel, the next few patterns worth showing, and what each would gain."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from devices.arrays import Array
 from recovery.adaptive.block_prior import BlockPrior
-from recovery.adaptive import pattern_search
 from recovery.adaptive.pattern_search import search_blocks
 from recovery.block_readings import BlockReadings
 from recovery.threads import in_slices
@@ -15,6 +15,13 @@ from recovery.threads import in_slices
 _BAND = 4
 # Covariance entries in one slice of blocks: a megabyte, which stays in the cache.
 _SLICE_VALUES = 1 << 18
+
+
+class Wanted(NamedTuple):
+    turns: int  # patterns for each block and channel
+    noise: float  # the variance of a ±1 pattern's answer
+    graded: bool  # whether weights may be grey
+    focus: float  # see BlockPrior
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,22 +38,23 @@ class Proposals:
     spread: Array
 
 
-def propose(stack: Array, readings: BlockReadings, turns: int, noise: float, graded: bool) -> Proposals:
-    """`stack` is the picture so far, and `noise` a ±1 pattern's variance, both in the readings' units."""
+def propose(stack: Array, readings: BlockReadings, wanted: Wanted) -> Proposals:
+    """`stack` is the picture so far, in the readings' units."""
     bands = np.array_split(np.arange(len(stack)), -(-len(stack) // _BAND))
-    found = [_propose_for_band(stack, readings, band, turns, noise, graded) for band in bands]
+    found = [_propose_for_band(stack, readings, band, wanted) for band in bands]
     return Proposals(*(np.concatenate(arrays, axis=1) for arrays in zip(*found, strict=True)))
 
 
 def _propose_for_band(
-    stack: Array, readings: BlockReadings, band: Array, turns: int, noise: float, graded: bool
+    stack: Array, readings: BlockReadings, band: Array, wanted: Wanted
 ) -> tuple[Array, Array, Array]:
+    turns, noise, graded, focus = wanted
     grid = readings.grid
     blocks, size = grid.pixels.shape
-    prior = BlockPrior(stack[band], grid)
     own = np.isin(readings.channels, band)
     channels, weights = readings.channels[own], readings.weights[own]
     starts = np.searchsorted(readings.blocks[own], np.arange(blocks + 1))
+    prior = BlockPrior(stack[band], grid, focus)
     # The model has zero mean, so each block's own mean is taken out of its readings.
     means = np.array([grid.cut(picture).sum(axis=1) for picture in stack]) / (grid.pixels >= 0).sum(axis=1)
     values = readings.values[own] - means[channels, readings.blocks[own]] * weights.sum(axis=1)
@@ -58,14 +66,7 @@ def _propose_for_band(
     def search(part: slice) -> None:
         found = (patterns[part], reach[part], spread[part])
         search_blocks(
-            prior.spatial(part),
-            prior.colours[part],
-            starts[part.start :],
-            known,
-            noise,
-            graded,
-            found,
-            pattern_search.KNOBS,
+            prior.spatial(part), prior.colours[part], starts[part.start :], known, noise, graded, found
         )
 
     in_slices(search, blocks, max(1, _SLICE_VALUES // size**2))

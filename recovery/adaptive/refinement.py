@@ -10,7 +10,7 @@ from devices.queries.base import Queries
 from devices.queries.blocks import BlockPatterns
 from devices.queries.grid import Grid
 from recovery.adaptive.packing import Packer
-from recovery.adaptive.proposals import propose
+from recovery.adaptive.proposals import Wanted, propose
 from recovery.block_readings import block_readings
 from recovery.measurements import Measurements, in_working_units
 from recovery.plan import Plan, Round, Setup
@@ -20,30 +20,36 @@ from recovery.solvers.plug_and_play import alternate
 from recovery.solvers.steps.fit import Fit
 from recovery.solvers.tv import minimise_variation
 
-# Covariances grow with the square of a block's pixels. Past 16×16, with a margin for odd shapes, it's slow.
-LARGEST_BLOCK = 400
-
-# The total grows as the round's number to this power: early rounds are short, since they teach the most.
-_GROWTH = 1.4
 # The picture between rounds: warm-started total variation, sharpened by a few non-local steps.
 _TV_ITERATIONS = 40
 _NONLOCAL_STEPS = 2
 # A block may take this many times its even share of a round.
-_GREED = 5.0
+_GREED = 6.0
+# How strongly exposures favour the blocks that look busy. Noise, or few readings in a block, make that look
+# less reliable, and a more even spread then finds detail that the picture so far hides.
+_BOLD_FOCUS, _WARY_FOCUS = 0.43, 0.33
+_DEPTH_FOR_BOLDNESS = 5
 # The prior's unit, in contrasts. It sets the balance between the model and the noise.
-_PRIOR_UNIT = 1.2
+_PRIOR_UNIT = 1.1
 # Later rounds look for fainter things, so groups are sized as if the noise were this much larger,
-# times the share of the budget that is still to come.
-_CAUTION = 4.0
-_CAUTION_POWER = 1.0
-_ASSUME = 2.0
+# times the factor by which the scan has still to grow.
+_CAUTION = 6.0
+# Patterns are designed for the noise of a group that holds this share of the blocks.
+_TYPICAL_GROUP = 1 / 8
+
+
+def query_price(setup: Setup, grid: Grid) -> int:
+    """The exposures that one pattern inside a block takes."""
+    bipolar = Packer(grid, setup.camera).bipolar
+    return setup.price(
+        BlockPatterns(grid.shape, grid.counts, np.zeros(1, int), grid.pixels[:1] * 0, 1, bipolar)
+    )
 
 
 def refine(setup: Setup, grid: Grid, known: Measurements, rounds: int) -> Plan[None]:
     """Spend the budget in `rounds` rounds on patterns inside the blocks, whose sums are already `known`."""
     packer = Packer(grid, setup.camera)
-    sample = BlockPatterns(grid.shape, grid.counts, np.zeros(1, int), grid.pixels[:1] * 0, 1, packer.bipolar)
-    price = setup.price(sample)
+    price = query_price(setup, grid)
     _, unit = in_working_units(known)
     # A ±1 pattern shown as (1 + w) / 2 has half the signal; shown as a pair, the noise of two readings.
     noise = (
@@ -51,7 +57,7 @@ def refine(setup: Setup, grid: Grid, known: Measurements, rounds: int) -> Plan[N
     )
     first, last = len(known), len(known) + setup.remaining() // price
     smooth = None
-    for total in np.linspace(first ** (1 / _GROWTH), last ** (1 / _GROWTH), rounds + 1)[1:] ** _GROWTH:
+    for total in np.linspace(first, last, rounds + 1)[1:]:  # equal rounds did better than growing ones
         most = int(setup.remaining()) // price
         count = min(round(total) - len(known), most)
         if count > 0:
@@ -77,8 +83,11 @@ def _next_round(
     blocks, size = packer.grid.pixels.shape
     share = count / (blocks * len(stack))
     turns = max(min(int(_GREED * share) + 2, size), math.ceil(share) + 1)
-    proposals = propose(stack / gauge.contrast, readings, turns, _ASSUME * variance / blocks, packer.graded)
+    bold = not variance and len(known) + most >= _DEPTH_FOR_BOLDNESS * blocks * len(stack)
+    typical = variance / max(_TYPICAL_GROUP * blocks, 1)
+    wanted = Wanted(turns, typical, packer.graded, _BOLD_FOCUS if bold else _WARY_FOCUS)
+    proposals = propose(stack / gauge.contrast, readings, wanted)
     if not variance:
         return smooth, packer.singly(proposals, count)
-    caution = _CAUTION * ((len(known) + most) / (len(known) + count)) ** _CAUTION_POWER
+    caution = _CAUTION * (len(known) + most) / (len(known) + count)
     return smooth, packer.mixed(proposals, count, most, variance, caution)

@@ -10,7 +10,9 @@ from recovery.plan import Estimate, Plan, Round, Setup
 from recovery.solvers import Solver, solve
 
 
-def fixed_scan(setup: Setup, first: Callable[[int], list[Queries]], length: int, solver: Solver) -> Plan[Estimate]:
+def fixed_scan(
+    setup: Setup, first: Callable[[int], list[Queries]], length: int, solver: Solver
+) -> Plan[Estimate]:
     """Scan and solve. `first(count)` gives the scan's first `count` queries, of `length` in all."""
     asked, count = affordable(setup, first, length)
     answers = yield Round(*asked)

@@ -14,5 +14,8 @@ def random(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
     rows = rows[hashing.permutation(hashing.derive(setup.seed, "rows"), len(rows))]
     scramble = hashing.derive(setup.seed, "pixels")
     return fixed_scan(
-        setup, lambda count: [Flat(setup.shape), Walsh(setup.shape, rows[: count - 1], scramble)], setup.pixels, solver
+        setup,
+        lambda count: [Flat(setup.shape), Walsh(setup.shape, rows[: count - 1], scramble)],
+        setup.pixels,
+        solver,
     )

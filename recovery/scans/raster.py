@@ -13,7 +13,9 @@ from recovery.solvers import Solver
 def raster(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
     """One pixel at a time, row by row. A short budget takes an even spread of pixels, not the top rows."""
     spread = _coarse_to_fine(setup.shape)
-    return fixed_scan(setup, lambda count: [Pixels(setup.shape, np.sort(spread[:count]))], setup.pixels, solver)
+    return fixed_scan(
+        setup, lambda count: [Pixels(setup.shape, np.sort(spread[:count]))], setup.pixels, solver
+    )
 
 
 def _coarse_to_fine(shape: Shape) -> Array:

@@ -7,6 +7,8 @@ import numpy as np
 from devices.arrays import Array
 from recovery.solvers.steps.fit import Fit
 
+# Stopping early also keeps ill-conditioned patterns from blowing up the noise.
+_ROUGH_ITERATIONS = 12
 # A component of the channels is never assumed weaker than this share of the strongest, in amplitude.
 _WEAKEST_COMPONENT = 0.15
 
@@ -26,9 +28,9 @@ class Gauge:
     @classmethod
     def of(cls, fit: Fit) -> "Gauge":
         vague = 1e4 * fit.noise**2 or 1.0
-        rough = fit.settle(np.zeros(fit.stack_shape), vague)
+        rough = fit.settle(np.zeros(fit.stack_shape), vague, _ROUGH_ITERATIONS)
         # Where the patterns miss the mean, as in a partial raster scan, fill it in.
-        unseen = fit.settle(np.ones(fit.stack_shape), vague) - rough
+        unseen = fit.settle(np.ones(fit.stack_shape), vague, _ROUGH_ITERATIONS) - rough
         seen = 1 - unseen.mean(axis=(1, 2), keepdims=True)
         rough += unseen * rough.mean(axis=(1, 2), keepdims=True) / np.maximum(seen, 1e-6)
         signal = rough.var(axis=(1, 2)).mean() - fit.coverage * fit.noise**2

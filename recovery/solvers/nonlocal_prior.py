@@ -13,7 +13,8 @@ from recovery.solvers.steps.fit import Fit
 
 # Finding the groups costs more than using them, and they change slowly.
 _STEPS_A_MATCH = 4
-_CHROMA = 0.0
+# A weak colour component is denoised harder, by its strength to this negative power.
+_CHROMA = 0.45
 
 
 def nonlocal_prior(measurements: Measurements) -> Array:

@@ -15,13 +15,13 @@ StackDenoiser = Callable[[Array, float], Array]
 
 _STEPS = 20
 # The denoiser's σ falls from first to last, in units of the image's contrast.
-_FIRST_SIGMA = 0.3
+_FIRST_SIGMA = 0.4
 _LAST_SIGMA = 0.08
 # Noisy readings raise σ by this many geometric means of their noise and the contrast.
-_NOISE_SIGMA = 0.45
-# The data step trusts the denoised image to this many σ².
-_TRUST = 1.6
-_TRUST_POWER = 0.0
+_NOISE_SIGMA = 0.4
+# The data step takes the denoised image's error to be this many σ², and half that at full coverage,
+# where more noise gets through for the denoiser to remove.
+_DOUBT = 1.4
 # Light is never negative. An image counts as signed if its negative part passes this share of its contrast.
 _RINGING = 0.08
 
@@ -52,13 +52,13 @@ def alternate(fit: Fit, gauge: Gauge, image: Array, denoise: StackDenoiser, step
     """Take turns at denoising and fitting, from the stack `image`. Returns the last denoised stack."""
     noise = _NOISE_SIGMA * np.sqrt(fit.noise * gauge.contrast)
     sigmas = np.hypot(np.geomspace(_FIRST_SIGMA, _LAST_SIGMA, steps) * gauge.contrast, noise)
-    trust = _TRUST * (1 + fit.noise / gauge.contrast) ** _TRUST_POWER
+    doubt = _DOUBT / (1 + fit.coverage)
     negative = np.sqrt(np.mean(np.minimum(image, 0) ** 2))
     floor = 0.0 if negative < _RINGING * (gauge.contrast + fit.noise) else -np.inf
     clean, removed = image, np.zeros_like(image)
     for number, sigma in enumerate(sigmas.tolist()):
         if number:
-            image = fit.pull(clean - removed, trust * sigma**2)
+            image = fit.pull(clean - removed, doubt * sigma**2)
         clean = np.maximum(denoise(image + removed, sigma), floor)
         removed += image - clean
     return clean

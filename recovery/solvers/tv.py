@@ -16,10 +16,9 @@ _ITERATIONS = 100
 # The primal step and the knee below which gradients count quadratically, in units of the image's contrast.
 _STEP = 0.2
 _HUBER = 0.05
-# The best λ for photographs follows _WEIGHT / noise · (noise / contrast)^_POWER over three decades of noise.
-_WEIGHT = 0.55
+# The best λ for photographs is near _WEIGHT · (1 + coverage) · (noise / contrast)^_POWER / noise.
+_WEIGHT = 0.43
 _POWER = 0.35
-_WHITEN = 1.0
 
 
 def tv(measurements: Measurements) -> Array:
@@ -33,11 +32,10 @@ def tv(measurements: Measurements) -> Array:
 def minimise_variation(fit: Fit, gauge: Gauge, start: Array, iterations: int = _ITERATIONS) -> Array:
     """Improve the stack `start`."""
     rotation, strengths = principal_components(gauge.rough)
-    strengths = strengths**_WHITEN
     weakest = float(strengths[-1])
     whitening = (rotation * (weakest / strengths[:, None])).astype(np.float32)  # of norm 1, as the steps need
     noise = fit.noise or gauge.contrast
-    weight = _WEIGHT / noise * (noise / gauge.contrast) ** _POWER / weakest
+    weight = _WEIGHT * (1 + fit.coverage) / noise * (noise / gauge.contrast) ** _POWER / weakest
     step = _STEP * (gauge.contrast + fit.noise) / weakest
     knee = _HUBER * gauge.contrast * weakest
 

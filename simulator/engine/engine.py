@@ -16,11 +16,11 @@ from recovery.channels import Start
 from recovery.measurements import Answers, Measurements
 from recovery.plan import Estimate, Preview, Round, Setup
 from recovery.solvers import solve
+from simulator.engine.calibration import calibration_framings, found_lag
 from simulator.engine.decoder import Decoder
 from simulator.engine.framing import Framing
 from simulator.engine.hooks import Tape, Watcher
 from simulator.engine.result import Cost, Result
-from simulator.engine.calibration import calibration_framings, found_lag
 from simulator.engine.schedule import frames_between, readings_of_each, scheduled
 
 MAX_REPEATS = 10_000

@@ -50,7 +50,7 @@ def saturation(signal: Array, exposures: Exposures) -> Array:
     if exposures.rig.full_scale is None:
         return signal
     top = exposures.rig.full_scale * exposures.reference
-    exposures.memory["saturated"] = (np.abs(signal) >= top).any(axis=1)
+    exposures.memory["saturated"] = np.abs(signal).max(axis=1) >= top
     return np.clip(signal, -top, top)
 
 

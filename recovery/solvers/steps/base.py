@@ -22,6 +22,6 @@ class DataStep(ABC):
         approximate, and get closer as calls with similar pictures follow one another.
         """
 
-    def settle(self, picture: Array, variance: float) -> Array:
-        """`pull`, to full precision."""
+    def settle(self, picture: Array, variance: float, iterations: int = 400) -> Array:
+        """`pull`, to full precision, or as near as an iterative step gets in `iterations`."""
         return self.pull(picture.astype(float), variance)

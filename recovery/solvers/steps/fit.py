@@ -1,5 +1,7 @@
 """All channels' data steps together, each the fastest that suits its patterns."""
 
+import math
+
 import numpy as np
 
 from devices.arrays import Array
@@ -14,22 +16,28 @@ _FAST_STEPS = (walsh_step, pixel_step, blockwise_step)
 
 
 class Fit(DataStep):
-    """Works on stacks of shape (channels, height, width), the form in which solvers hold an image."""
+    """Works on stacks of shape (channels, height, width), the form in which solvers hold an image.
+
+    Attributes:
+        coverage: answers for each unknown, at most 1.
+    """
 
     def __init__(self, known: Measurements) -> None:
         self._image_shape = known.image_shape
         self._steps = [_best_step(known.of_channel(channel)) for channel in range(known.channels or 1)]
         self.stack_shape = (len(self._steps), *(1, *known.shape)[-2:])
         self.noise = float(np.mean([step.noise for step in self._steps if step]))
-        self.coverage = min(1.0, len(known) / np.prod(self.stack_shape))
+        self.coverage = min(1.0, len(known) / math.prod(self.stack_shape))
 
     def pull(self, picture: Array, variance: float) -> Array:
         pulled = [step.pull(p, variance) if step else p for step, p in zip(self._steps, picture, strict=True)]
         return pulled[0][None] if len(pulled) == 1 else np.array(pulled)
 
-    def settle(self, picture: Array, variance: float) -> Array:
+    def settle(self, picture: Array, variance: float, iterations: int = 400) -> Array:
         pairs = zip(self._steps, picture, strict=True)
-        return np.array([step.settle(p, variance) if step else p for step, p in pairs], dtype=float)
+        return np.array(
+            [step.settle(p, variance, iterations) if step else p for step, p in pairs], dtype=float
+        )
 
     def image(self, stack: Array) -> Array:
         """The stack in the camera's shape, with channels last."""

@@ -9,7 +9,6 @@ from recovery.solvers.steps.base import DataStep
 
 # A solver calls `pull` with slowly changing pictures, so a warm start needs only a few iterations.
 _WARM_ITERATIONS = 3
-_MAX_ITERATIONS = 2000
 # Keeps repeated or contradictory exact answers from making the system singular.
 _RIDGE = 1e-6
 
@@ -46,7 +45,7 @@ class IterativeStep(DataStep):
             previous = size
         return (picture + self._correction.reshape(picture.shape)).astype(picture.dtype)
 
-    def settle(self, picture: Array, variance: float) -> Array:
+    def settle(self, picture: Array, variance: float, iterations: int = 400) -> Array:
         # The shortest (correction, noise) that explains the residual. LSQR copes where none explains it all.
         slack = np.sqrt(self._variances / variance)
         size = picture.size
@@ -58,7 +57,7 @@ class IterativeStep(DataStep):
         )
         residual = self._values - self._apply(picture.astype(float))
         tolerance = 1e-5 if self.noise else 1e-11
-        solution = lsqr(system, residual, atol=tolerance, btol=tolerance, iter_lim=_MAX_ITERATIONS)[0]
+        solution = lsqr(system, residual, atol=tolerance, btol=tolerance, iter_lim=iterations)[0]
         return picture + solution[:size].reshape(picture.shape)
 
     def _apply(self, picture: Array) -> Array:

@@ -1,0 +1,60 @@
+"""Whether following the detail will beat a fixed scan, judged from the first look.
+
+Adapting gains on average almost everywhere. These limits mark where it also stops losing on some scenes;
+`benchmarks/safety.py` checks them.
+"""
+
+import numpy as np
+
+from devices.queries.grid import Grid
+from recovery.spots.cells import Cells
+
+# Below this clarity the first look is all noise.
+_FAINTEST = 1.7
+# Few queries give too rough a picture to steer by. Noise asks for more, and so do small Hadamard groups.
+_FEWEST_QUERIES = 256
+_QUERIES_AT_UNIT_CLARITY = 30_000
+_FEW_BLOCKS, _FEW_BLOCKS_FACTOR = 64, 3
+_ALWAYS_ENOUGH = 1500
+# Readings for each block and channel. Many blocks average out the bad guesses of a short scan.
+_MANY_BLOCKS = 256
+_DEPTH_WITH_MANY, _DEPTH_WITH_FEW = 3.1, 6.0
+_SMALLEST_SHARE = 0.045
+# Near a full scan, orthogonal patterns pass the least noise: unless there is next to none, or so much that a
+# fixed scan's finest patterns are wasted.
+_NEARLY_FULL = 0.55
+_FULL = 0.9
+_NOISELESS, _NOISE_BOUND = 1000.0, 10.0
+
+
+def objection_to_detail(grid: Grid, looks: list[Cells], queries: float) -> str | None:
+    """Why a fixed scan is the better way to go on, or None. `queries` counts the first look's too."""
+    clarity = max(map(_clarity, looks))
+    if clarity < _FAINTEST:
+        return "the first look shows nothing above the noise"
+    many = len(grid) >= _MANY_BLOCKS
+    share = queries / (np.prod(grid.shape) * len(looks))
+    depth = queries / (len(grid) * len(looks))
+    if (
+        queries < _FEWEST_QUERIES
+        or share < _SMALLEST_SHARE
+        or depth < (_DEPTH_WITH_MANY if many else _DEPTH_WITH_FEW)
+    ):
+        return "the budget is too small to follow detail"
+    for_noise = _QUERIES_AT_UNIT_CLARITY / clarity * (_FEW_BLOCKS_FACTOR if len(grid) < _FEW_BLOCKS else 1)
+    if queries < min(_FEWEST_QUERIES + for_noise, _ALWAYS_ENOUGH):
+        return "the noise hides the detail that so few exposures could follow"
+    nearly_full = share > (_FULL if clarity > _NOISELESS else _NEARLY_FULL)
+    if nearly_full and np.isfinite(clarity) and not (many and clarity < _NOISE_BOUND):
+        return "so near a full scan, its patterns pass the least noise"
+    return None
+
+
+def _clarity(cells: Cells) -> float:
+    """The typical difference between neighbouring cells, as a multiple of what noise alone would give."""
+    if not cells.variance:
+        return np.inf
+    areas = np.outer(np.diff(cells.row_edges), np.diff(cells.column_edges))
+    evened = cells.sums * areas.mean() / areas
+    steps = np.concatenate([np.diff(evened, axis=axis).ravel() for axis in (0, 1)])
+    return float(np.sqrt(np.mean(steps**2) / (2 * cells.variance)))

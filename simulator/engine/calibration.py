@@ -1,0 +1,45 @@
+"""The all-off and all-on frames that open a scan, and what they reveal about the detector's timing."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from devices.arrays import Array
+from devices.description import Description
+from devices.queries.flat import Flat
+from simulator.engine.framing import Framing
+
+# Each frame is read a few times: (fewest, most, exposures of budget that pay for one more).
+# A stated noise leaves only the two means to find; an unknown one needs enough readings for a variance.
+_NOISE_STATED = (2, 4, 256)
+_NOISE_UNKNOWN = (3, 8, 48)
+# A late step from all off to all on counts as lag only if it is this many times any other change.
+_CLEAN_STEP = 20
+
+
+def calibration_framings(camera: Description, budget: float, repeats: int) -> list[Framing]:
+    """None if readings are exact. A tiny budget gives at most half of itself."""
+    fewest, most, budget_each = _NOISE_UNKNOWN if camera.noise is None else _NOISE_STATED
+    share = budget / (camera.separate_channels * repeats)
+    wanted = np.clip((share if math.isfinite(share) else camera.pixels) / budget_each, fewest, most)
+    count = int(min(wanted, (share - camera.lag) / 4))
+    if camera.noise == 0 or count < 1:
+        return []
+    return [
+        Framing.choose(Flat(camera.shape, lit, channel=channel), camera, count * repeats, total_known=False)
+        for channel in range(camera.separate_channels)
+        for lit in (False, True)
+    ]
+
+
+def found_lag(camera: Description, framings: Sequence[Framing], readings: Array) -> int:
+    """The camera's stated lag or, with none, how late the calibration readings step from all off to all on."""
+    count = framings[0].repeats
+    if camera.lag or count < 2 or len(readings) < 2 * count:
+        return camera.lag
+    trace = readings[: 2 * count].reshape(2 * count, -1).sum(axis=1)
+    lag = int(np.argmax(np.abs(np.diff(trace[count - 1 :]))))
+    off, on = trace[lag : count + lag], trace[count + lag :]  # the first readings belong to unknown frames
+    scatter = max(np.ptp(off), np.ptp(on), camera.noise or 0)
+    return lag if abs(on.mean() - off.mean()) > _CLEAN_STEP * scatter else 0
