@@ -22,9 +22,8 @@ def main():
     for name in ("astronaut", "chelsea", "hubble"):
         scene = load_scene(name, size=64, colour=True)
         apart = np.dstack([picture(scene[..., channel], "auto", 600) for channel in range(3)])
-        print(
-            f"{name}, 64², colour: {psnr(picture(scene, 'auto', 1800), scene):.2f} dB together, {psnr(apart, scene):.2f} apart"
-        )
+        together = picture(scene, "auto", 1800)
+        print(f"{name} in colour: {psnr(together, scene):.2f} dB together, {psnr(apart, scene):.2f} apart")
 
 
 if __name__ == "__main__":

@@ -41,9 +41,7 @@ def main(sizes):
             print(f"{size:4} {rig:11}{budget:7} " + "".join(f"{each:8.2f}" for each in row), flush=True)
             leads += row
     behind = sum(each < -0.3 for each in leads)
-    print(
-        f"{len(leads)} cases: mean {np.mean(leads):+.2f}, worst {min(leads):+.2f}, {behind} over 0.3 dB behind"
-    )
+    print(f"{len(leads)} cases: mean {np.mean(leads):+.2f}, worst {min(leads):+.2f}, {behind} below -0.3")
 
 
 if __name__ == "__main__":

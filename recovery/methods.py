@@ -43,7 +43,7 @@ METHODS = {
     "two-round": Method("papers.two_round:two_round", "Indyk, Price, Woodruff: ℓ2 or ℓ1 in two rounds"),
     "linf": Method("papers.linf:linf", "Nakos et al.: every entry within the ℓ∞ bound"),
     "few-rounds": Method("papers.few_rounds:few_rounds", "Nakos et al.: ℓ2 in log log n rounds"),
-    "small-eps": Method("papers.small_eps:small_eps", "Nakos et al.: ℓ2, cheaper at small ε"),
+    "small-eps": Method("papers.small_eps:small_eps", "Nakos et al.: ℓ2, with 1/ε apart from log log n"),
     "lp": Method("papers.lp:lp", "Nakos et al.: ℓp for 0 < p < 2"),
     "batch": Method("papers.batch:batch", "Andoni et al.: ℓ1 over channels of uneven sparsity", True),
 }

@@ -1,4 +1,4 @@
-"""What users may rely on. A line of public_surface.txt may gain optional parts, but never lose or change any."""
+"""What users may rely on. A line of public_surface.txt may gain optional parts, and nothing else."""
 
 import dataclasses
 import importlib

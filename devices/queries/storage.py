@@ -37,7 +37,7 @@ def from_bytes(stored: bytes) -> Queries:
 def query_types() -> dict[str, type[Queries]]:
     """Every storable type in this package, by kind. A new module is found without being listed."""
     found = {}
-    for module in pkgutil.iter_modules(devices.queries.__path__, "devices.queries."):
+    for module in pkgutil.walk_packages(devices.queries.__path__, "devices.queries."):
         for member in vars(importlib.import_module(module.name)).values():
             if isinstance(member, type) and issubclass(member, Queries) and "kind" in vars(member):
                 found[member.kind] = member

@@ -55,7 +55,7 @@ def first_look(setup: Setup, grid: Grid) -> Plan[Measurements]:
 
 
 def scan_on(setup: Setup, look: Grid | None = None) -> Plan[None]:
-    """Spend the rest of the budget on a Hadamard scan, passing over those of a first look at the grid `look`."""
+    """Spend the rest of the budget on a Hadamard scan, without the patterns of a first `look`."""
     rows = ordered_rows(setup.shape, BEST_ORDER)[1:]
     if look:
         rows = rows[~np.isin(rows, look.walsh_rows)]

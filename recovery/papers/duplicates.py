@@ -15,7 +15,7 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries import hashing
-from devices.queries.views import part_start
+from devices.queries.sparse.views import part_start
 from recovery.papers.pieces.ratio import Lead, window
 
 Stream = Callable[[], Iterable[int]]

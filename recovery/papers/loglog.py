@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from devices.queries.hashed import Tables
+from devices.queries.sparse.hashed import Tables
 from recovery.papers.one_sparse import dominant_entries
 from recovery.papers.pieces.norms import typical_size
 from recovery.papers.pieces.options import DEFAULT_EPSILON, checked_epsilon, checked_k

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from devices.description import Description
-from devices.queries.hashed import Ramps
+from devices.queries.sparse.hashed import Ramps
 from recovery.combinators import side_by_side
 from recovery.papers.pieces.ratio import Lead, window
 from recovery.papers.pieces.sketch import imaged, observed

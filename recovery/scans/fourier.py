@@ -18,7 +18,7 @@ _MAX_PARTS = 9
 
 
 def fourier(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
-    """Two fringes a quarter period apart for each frequency, the lowest first. Dithered if there's no grey."""
+    """A sine and a cosine for each frequency, the lowest first. Dithered if there's no grey."""
     height, width = (1, *setup.shape)[-2:]
     torus = (height, width) if setup.camera.levels is None else _commensurate(height, width)
     waves = _waves(*torus)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from simulator.cli.device_options import device_options
-from simulator.cli.size import Size
+from simulator.cli.options.device import device_options
+from simulator.cli.options.size import Size
 
 _LONGEST = 7 * 24 * 3600
 _REQUESTS = {

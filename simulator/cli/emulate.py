@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from simulator.cli.size import Size
+from simulator.cli.options.size import Size
 
 if TYPE_CHECKING:
     from devices.hardware.emulation.optics import Optics

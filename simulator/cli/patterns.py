@@ -6,7 +6,7 @@ import click
 
 from devices.arrays import Shape
 from devices.description import Description
-from simulator.cli.size import Size
+from simulator.cli.options.size import Size
 
 
 @click.command()

@@ -8,7 +8,7 @@ import click
 
 from devices.arrays import Array
 from recovery.solvers import checked_solver, solve
-from simulator.cli.size import Size
+from simulator.cli.options.size import Size
 from simulator.outputs import checked_folder, save_picture
 from simulator.recordings.request import PAIRS, Request
 from simulator.runs.export import export, export_paths

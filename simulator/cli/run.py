@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from simulator.cli.device_options import device_options
-from simulator.cli.size import Size
+from simulator.cli.options.device import device_options
+from simulator.cli.options.size import Size
 
 _METHOD_OPTIONS = ("k", "epsilon", "p", "basis", "order", "rounds", "solver")
 _TOO_QUICK_SECONDS = 15  # a simulated scan shorter than this is shown again, slowly, in the live window

@@ -14,7 +14,7 @@ from simulator.engine.framing import Framing
 # A stated noise leaves only the two means to find; an unknown one needs enough readings for a variance.
 _NOISE_STATED = (2, 4, 256)
 _NOISE_UNKNOWN = (3, 8, 48)
-# A late step from all off to all on counts as lag only if it is this many times any other change.
+# A late step from off to on counts as lag only if it is this many times any other change.
 _CLEAN_STEP = 20
 
 
@@ -34,7 +34,7 @@ def calibration_framings(camera: Description, budget: float, repeats: int) -> li
 
 
 def found_lag(camera: Description, framings: Sequence[Framing], readings: Array) -> int:
-    """The camera's stated lag or, with none, how late the calibration readings step from all off to all on."""
+    """The camera's stated lag or, with none, how late the calibration readings step from off to on."""
     count = framings[0].repeats
     if camera.lag or count < 2 or len(readings) < 2 * count:
         return camera.lag

@@ -6,7 +6,7 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.base import Queries
-from devices.queries.hashed import CauchySums, GaussianSums
+from devices.queries.sparse.hashed import CauchySums, GaussianSums
 from recovery.papers.pieces.vector import Vector
 
 _MEDIAN_GAUSSIAN_SIZE = 0.6745

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from devices.arrays import Array
-from devices.queries.views import part_start
+from devices.queries.sparse.views import part_start
 
 # The window reaches this many standard deviations either side. A search that still loses its entry goes back.
 _WINDOW = 2.75

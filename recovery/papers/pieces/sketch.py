@@ -8,9 +8,9 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.base import Queries
-from devices.queries.haar import OnHaar, coarse_to_fine, haar_coefficients
-from devices.queries.hashed import Entries
 from devices.queries.listed import Pixels
+from devices.queries.sparse.haar import OnHaar, coarse_to_fine, haar_coefficients
+from devices.queries.sparse.hashed import Entries
 from recovery.combinators import previewed
 from recovery.measurements import Answers, Measurements
 from recovery.papers.pieces.vector import Found, Vector

@@ -8,7 +8,7 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.base import Queries
-from devices.queries.hashed import Tables
+from devices.queries.sparse.hashed import Tables
 from recovery.measurements import Answers
 from recovery.papers.pieces.sketch import Observation, Sketch
 from recovery.papers.pieces.vector import Found, Vector, largest

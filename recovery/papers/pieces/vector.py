@@ -8,9 +8,9 @@ import numpy as np
 
 from devices.arrays import Array, Shape
 from devices.queries.base import Queries
-from devices.queries.haar import OnHaar, haar_picture
 from devices.queries.hashing import derive
-from devices.queries.views import Path, Terms, part_start, traced
+from devices.queries.sparse.haar import OnHaar, haar_picture
+from devices.queries.sparse.views import Path, Terms, part_start, traced
 from devices.spelling import unknown_name
 from recovery.plan import Setup
 

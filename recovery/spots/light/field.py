@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from devices.arrays import Array, Shape
-from devices.queries.boxes import areas, painted, summed
+from devices.queries.sparse.boxes import areas, painted, summed
 from recovery.spots.light.sky import Sky, fit_sky
 from recovery.spots.significance import ROUNDING, STANDS_OUT
 

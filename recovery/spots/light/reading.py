@@ -3,9 +3,9 @@
 import numpy as np
 
 from devices.arrays import Array
-from devices.queries.boxes import Boxes
 from devices.queries.flat import Flat
 from devices.queries.listed import Listed, Pixels
+from devices.queries.sparse.boxes import Boxes
 from devices.queries.walsh import Walsh
 from devices.queries.walsh_transform import padded_length, walsh_transform
 from recovery.plan import Plan, Preview, Round, Setup

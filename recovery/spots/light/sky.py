@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from devices.arrays import Array, Shape
-from devices.queries.boxes import areas
+from devices.queries.sparse.boxes import areas
 from recovery.spots.significance import ROUNDING
 
 # The fit starts from this share of the cells, the darkest, and takes in all that are within _CLIP of it.

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from scipy.special import ndtr
 
 from devices.arrays import Array
-from devices.queries.boxes import painted
+from devices.queries.sparse.boxes import painted
 from recovery.spots.light.field import Field
 from recovery.spots.significance import STANDS_OUT
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from devices.arrays import Array
-from devices.queries.boxes import painted
+from devices.queries.sparse.boxes import painted
 from recovery.plan import Plan, Setup
 from recovery.spots.light.field import Field, denoised
 from recovery.spots.light.reading import read_boxes

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from devices.queries.boxes import Boxes, areas
 from devices.queries.flat import Flat
+from devices.queries.sparse.boxes import Boxes, areas
 from devices.queries.walsh import Walsh
 from devices.queries.walsh_transform import walsh_transform
 from recovery.plan import Plan, Round, Setup

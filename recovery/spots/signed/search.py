@@ -10,7 +10,7 @@ from devices.queries.base import Queries
 from devices.queries.flat import Flat
 from devices.queries.hashing import derive
 from devices.queries.listed import Pixels
-from devices.queries.stairs import Shuffle, Stairs
+from devices.queries.sparse.stairs import Shuffle, Stairs
 from recovery.plan import Plan, Round, Setup
 from recovery.spots.hints import Ending, Hints
 from recovery.spots.signed.belief import Belief

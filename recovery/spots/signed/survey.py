@@ -8,7 +8,7 @@ from scipy.stats import poisson
 
 from devices.arrays import Array
 from devices.queries.flat import Flat
-from devices.queries.stairs import Stairs
+from devices.queries.sparse.stairs import Stairs
 from recovery.plan import Plan, Round, Setup
 from recovery.spots.hints import Ending, Hints
 from recovery.spots.signed.belief import Model

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from devices.queries.boxes import Boxes
 from devices.queries.listed import Listed, Pixels
-from devices.queries.stairs import Shuffle, Stairs
+from devices.queries.sparse.boxes import Boxes
+from devices.queries.sparse.stairs import Shuffle, Stairs
 from devices.queries.walsh import Walsh
 from tests.query_contract import check_query_contract
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.papers_trials import batch_holds, queries_by_channel, uneven_channels
+from benchmarks.papers.trials import batch_holds, queries_by_channel, uneven_channels
 from devices import FunctionCamera, SimulatedCamera
 from simulator import acquire
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.papers_trials import SCHEMES, Scheme
+from benchmarks.papers.trials import SCHEMES, Scheme
 from devices import SimulatedCamera
 from scenes.sparse_signals import TAILS, sparse_signal
 from simulator import acquire

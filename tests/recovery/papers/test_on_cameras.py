@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from devices import FunctionCamera, SimulatedCamera
-from devices.queries.haar import haar_coefficients, haar_picture
+from devices.queries.sparse.haar import haar_coefficients, haar_picture
 from recovery.methods import METHODS
 from scenes import load_scene
 from scenes.sparse_signals import sparse_signal

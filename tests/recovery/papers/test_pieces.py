@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from devices import SimulatedCamera
-from devices.queries.hashed import Ramps
+from devices.queries.sparse.hashed import Ramps
 from recovery import Round
 from recovery.papers.pieces.norms import cauchy_sums, l1_norm, tail_sums, typical_size
 from recovery.papers.pieces.ratio import window

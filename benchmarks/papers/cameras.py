@@ -3,7 +3,7 @@
 import numpy as np
 
 from devices import SimulatedCamera
-from devices.queries.haar import haar_coefficients
+from devices.queries.sparse.haar import haar_coefficients
 from recovery.methods import METHODS
 from scenes import load_scene
 from scenes.sparse_signals import sparse_signal

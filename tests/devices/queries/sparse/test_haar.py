@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from devices.queries.haar import OnHaar, coarse_to_fine, haar_coefficients, haar_picture
 from devices.queries.listed import Pixels
+from devices.queries.sparse.haar import OnHaar, coarse_to_fine, haar_coefficients, haar_picture
 
 shapes = st.lists(st.integers(1, 40), min_size=1, max_size=2).map(tuple)
 

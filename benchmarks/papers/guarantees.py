@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.papers_trials import SCHEMES, batch_holds, queries_by_channel, uneven_channels
+from benchmarks.papers.trials import SCHEMES, batch_holds, queries_by_channel, uneven_channels
 from devices import SimulatedCamera
 from recovery import find_duplicate
 from scenes.sparse_signals import TAILS, sparse_signal

@@ -8,11 +8,11 @@ from scipy.stats import chisquare
 
 from devices import SimulatedCamera
 from devices.frames import each_frame
-from devices.queries.haar import OnHaar
-from devices.queries.hashed import CauchySums, Entries, GaussianSums, Ramps, Tables
 from devices.queries.listed import Pixels
+from devices.queries.sparse.haar import OnHaar
+from devices.queries.sparse.hashed import CauchySums, Entries, GaussianSums, Ramps, Tables
+from devices.queries.sparse.views import shuffled
 from devices.queries.storage import to_bytes
-from devices.queries.views import shuffled
 from simulator.engine.framing import Framing
 from tests.query_contract import check_query_contract
 

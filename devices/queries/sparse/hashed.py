@@ -7,7 +7,7 @@ import numpy as np
 from devices.arrays import Array
 from devices.queries import hashing
 from devices.queries.base import Queries, Transfer, unchanged
-from devices.queries.views import Terms, Viewed, part_start, shuffled, unfolded
+from devices.queries.sparse.views import Terms, Viewed, part_start, shuffled, unfolded
 
 # Clipping here loses half a percent of a Gaussian's variance.
 _GAUSSIAN_PEAK = 3.0

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from benchmarks.papers_trials import SCHEMES, Scheme
+from benchmarks.papers.trials import SCHEMES, Scheme
 from devices import SimulatedCamera
 from scenes.sparse_signals import sparse_signal
 from simulator import acquire

@@ -1,0 +1,1 @@
+"""The query types of the methods for sparse scenes."""
