@@ -71,6 +71,7 @@ class Setup:
 
     @property
     def pixels(self) -> int:
+        """How many pixels a frame has."""
         return math.prod(self.shape)
 
     def within(self, end: float) -> "Setup":

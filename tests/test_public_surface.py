@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -32,7 +33,8 @@ def public_objects():
 
 
 def spelled(parameters):
-    return str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
+    signature = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+    return re.sub(r"<function (\w+) at \w+>", r"\1", str(signature))
 
 
 def surface():
@@ -62,8 +64,10 @@ def test_every_public_name_has_a_docstring():
 
 def test_help_imports_nothing_heavy():
     script = "import sys; from simulator.cli import main; main(['--help']); print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
-    ).stdout.split()
+    loaded = (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+        .stdout.splitlines()[-1]
+        .split()
+    )
     assert "simulator.cli.run" in loaded
     assert not {"scipy", "numba", "matplotlib", "PIL", "rich", "skimage", "serial"} & set(loaded)

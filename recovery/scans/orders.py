@@ -1,6 +1,7 @@
 """The orders in which a Hadamard scan can play its patterns."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ ORDERS = (*_KEYS, "sequency", "natural")
 BEST_ORDER = "hyperbolic"
 
 
+@lru_cache(maxsize=1)  # the engine starts every plan twice, and this sort is half of a linear scan's time
 def ordered_rows(shape: Shape, order: str) -> Array:
     """The Sylvester rows of a full scan, in `order`. Every order starts with the all-on row.
 
