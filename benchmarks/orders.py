@@ -21,7 +21,7 @@ def main():
     for order, row in zip(ORDERS, panels, strict=True):
         scores = [
             psnr(
-                acquire(SimulatedCamera(scene, "binary"), "hadamard", "10%", order=order, solver="tv").image,
+                acquire(SimulatedCamera(scene, "binary"), "hadamard", "25%", order=order, solver="tv").image,
                 scene,
             )
             for scene in map(photograph, FILES)

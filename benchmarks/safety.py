@@ -14,8 +14,8 @@ from scenes import load_scene
 from simulator import acquire
 from simulator.scores import psnr
 
-SCENES = ("camera", "chelsea", "hubble", "text", "chart", "stars", "flat", "black")
-PERCENTS = (2, 10, 35, 100)
+SCENES = ("camera", "coins", "chelsea", "hubble", "text", "chart", "stars", "flat", "black")
+PERCENTS = (2, 5, 10, 25, 50, 100)
 CAP = 45
 
 

@@ -16,15 +16,11 @@ _GRADED_TOP = 127
 
 @dataclass(frozen=True)
 class Packer:
-    """Writes block patterns in the form that suits a camera."""
+    """Writes block patterns in the form that suits a camera: with grey weights if `graded`."""
 
     grid: Grid
     camera: Description
-
-    @property
-    def graded(self) -> bool:
-        """Grey weights follow an eigenvector more closely, but pass less light: they need exact readings."""
-        return self.camera.noise == 0 and self.camera.shows_grey
+    graded: bool = False
 
     @property
     def bipolar(self) -> bool:

@@ -13,18 +13,18 @@ from recovery.spots.cells import Cells
 _FAINTEST = 1.7
 # Few queries give too rough a picture to steer by. Noise asks for more, and so do small Hadamard groups.
 _FEWEST_QUERIES = 256
-_QUERIES_AT_UNIT_CLARITY = 30_000
-_FEW_BLOCKS, _FEW_BLOCKS_FACTOR = 64, 3
+_QUERIES_AT_UNIT_CLARITY = 13_000
+_FEW_BLOCKS, _FEW_BLOCKS_FACTOR = 64, 7
 _ALWAYS_ENOUGH = 1500
 # Readings for each block and channel. Many blocks average out the bad guesses of a short scan.
 _MANY_BLOCKS = 256
 _DEPTH_WITH_MANY, _DEPTH_WITH_FEW = 3.1, 6.0
 _SMALLEST_SHARE = 0.045
-# Near a full scan, orthogonal patterns pass the least noise: unless there is next to none, or so much that a
-# fixed scan's finest patterns are wasted.
-_NEARLY_FULL = 0.55
-_FULL = 0.9
-_NOISELESS, _NOISE_BOUND = 1000.0, 10.0
+# Near a full scan, orthogonal patterns pass the least noise. (Clarity, the share from which that wins.)
+_NEARLY_FULL = ((np.inf, np.inf), (1000, 0.9), (35, 0.55), (0, 0.4))
+# Unless a full scan's pixels would have more noise than this share of their mean: its finest patterns are
+# then wasted, and it pays to repeat coarser ones.
+_GRAINIEST = 0.22
 
 
 def objection_to_detail(grid: Grid, looks: list[Cells], queries: float) -> str | None:
@@ -44,8 +44,8 @@ def objection_to_detail(grid: Grid, looks: list[Cells], queries: float) -> str |
     for_noise = _QUERIES_AT_UNIT_CLARITY / clarity * (_FEW_BLOCKS_FACTOR if len(grid) < _FEW_BLOCKS else 1)
     if queries < min(_FEWEST_QUERIES + for_noise, _ALWAYS_ENOUGH):
         return "the noise hides the detail that so few exposures could follow"
-    nearly_full = share > (_FULL if clarity > _NOISELESS else _NEARLY_FULL)
-    if nearly_full and np.isfinite(clarity) and not (many and clarity < _NOISE_BOUND):
+    nearly_full = next(limit for least, limit in _NEARLY_FULL if clarity >= least)
+    if share > nearly_full and not (many and min(map(_grain, looks)) > _GRAINIEST):
         return "so near a full scan, its patterns pass the least noise"
     return None
 
@@ -58,3 +58,9 @@ def _clarity(cells: Cells) -> float:
     evened = cells.sums * areas.mean() / areas
     steps = np.concatenate([np.diff(evened, axis=axis).ravel() for axis in (0, 1)])
     return float(np.sqrt(np.mean(steps**2) / (2 * cells.variance)))
+
+
+def _grain(cells: Cells) -> float:
+    """The noise in each pixel of a full Hadamard scan, as a share of the mean brightness."""
+    pixels = cells.row_edges[-1] * cells.column_edges[-1]
+    return float(np.sqrt(cells.variance * cells.sums.size * pixels) / (np.abs(cells.sums).sum() or 1.0))

@@ -29,6 +29,9 @@ _GREED = 6.0
 # less reliable, and a more even spread then finds detail that the picture so far hides.
 _BOLD_FOCUS, _WARY_FOCUS = 0.43, 0.33
 _DEPTH_FOR_BOLDNESS = 5
+# Grey weights follow an eigenvector more closely, but pass less light and lean harder on the model. They pay
+# with exact readings, from this many for each block.
+_DEPTH_FOR_GREY = 24
 # The prior's unit, in contrasts. It sets the balance between the model and the noise.
 _PRIOR_UNIT = 1.1
 # Later rounds look for fainter things, so groups are sized as if the noise were this much larger,
@@ -48,14 +51,15 @@ def query_price(setup: Setup, grid: Grid) -> int:
 
 def refine(setup: Setup, grid: Grid, known: Measurements, rounds: int) -> Plan[None]:
     """Spend the budget in `rounds` rounds on patterns inside the blocks, whose sums are already `known`."""
-    packer = Packer(grid, setup.camera)
     price = query_price(setup, grid)
     _, unit = in_working_units(known)
+    first, last = len(known), len(known) + setup.remaining() // price
+    deep = last >= _DEPTH_FOR_GREY * len(grid) * setup.camera.separate_channels
+    packer = Packer(grid, setup.camera, graded=deep and not setup.noise and setup.camera.shows_grey)
     # A ±1 pattern shown as (1 + w) / 2 has half the signal; shown as a pair, the noise of two readings.
     noise = (
         setup.noise * (2 if not packer.bipolar else 1 if setup.camera.levels is None else math.sqrt(2)) / unit
     )
-    first, last = len(known), len(known) + setup.remaining() // price
     smooth = None
     for total in np.linspace(first, last, rounds + 1)[1:]:  # equal rounds did better than growing ones
         most = int(setup.remaining()) // price
