@@ -90,4 +90,5 @@ def each_channel(start: Start, setup: Setup) -> Plan[Estimate]:
 
     estimates = yield from previewed(side_by_side(map(one_channel, range(count))), preview)
     image = np.stack([estimate.image.reshape(setup.shape) for estimate in estimates], axis=-1)
-    return Estimate(image, all(estimate.complete for estimate in estimates))
+    notes = dict.fromkeys(estimate.note for estimate in estimates if estimate.note)
+    return Estimate(image, all(estimate.complete for estimate in estimates), " ".join(notes))

@@ -47,13 +47,10 @@ def _measure(rounds: int | None, plain: bool, setup: Setup) -> Plan[tuple[Array 
     cells = [_cells(known.of_channel(channel), grid) for channel in range(known.channels or 1)]
     if plain and rounds is None and looks_sparse(cells[0], setup.remaining()):
         stars = yield from zoom(setup, cells[0])
-        return (
-            stars.image,
-            f"Zoomed in on spots: a few points stand out of a smooth sky. {stars.note}".strip(),
-        )
-    if objection := objection_to_detail(
-        grid, cells, len(known) + setup.remaining() / query_price(setup, grid)
-    ):
+        note = f"Zoomed in on spots: a few points stand out of a smooth sky. {stars.note}"
+        return stars.image, note.strip()
+    queries = len(known) + setup.remaining() / query_price(setup, grid)
+    if objection := objection_to_detail(grid, cells, queries):
         yield from scan_on(setup, grid)
         return None, f"Chose a fixed Hadamard scan: {objection}."
     yield from refine(setup, grid, known, (rounds or ROUNDS) - 1)

@@ -56,14 +56,16 @@ def first_look(setup: Setup, grid: Grid) -> Plan[Measurements]:
 
 def scan_on(setup: Setup, look: Grid | None = None) -> Plan[None]:
     """Spend the rest of the budget on a Hadamard scan, without the patterns of a first `look`."""
-    rows = ordered_rows(setup.shape, BEST_ORDER)[1:]
-    if look:
-        rows = rows[~np.isin(rows, look.walsh_rows)]
+    full = ordered_rows(setup.shape, BEST_ORDER)[1:]
+    rows = full[~np.isin(full, look.walsh_rows)] if look else full
+    if setup.noise and len(full):  # a budget past one scan averages the noise down
+        rows = np.concatenate([rows, np.resize(full, max(0, int(setup.remaining()) - len(rows)))])
     total: list[Queries] = [] if look else [Flat(setup.shape)]
-    asked, _ = affordable(
-        setup, lambda count: [*total, Walsh(setup.shape, rows[: count - len(total)])], len(total) + len(rows)
-    )
-    yield Round(*asked)
+
+    def first(count: int) -> list[Queries]:
+        return [*total, Walsh(setup.shape, rows[: count - len(total)])]
+
+    yield Round(*affordable(setup, first, len(total) + len(rows))[0])
 
 
 def _look(setup: Setup, grid: Grid) -> list[Queries]:

@@ -27,9 +27,16 @@ class Packer:
         """Whether patterns are shown as ±w. Otherwise as (1 + w) / 2, in one exposure."""
         return self.camera.levels is None or self.camera.pairs
 
-    def singly(self, proposals: Proposals, count: int, noise: float = 0.0) -> list[Queries]:
-        """The `count` patterns of greatest gain, one query each."""
-        gains = np.minimum.accumulate(proposals.reach / (proposals.spread + noise), axis=2)
+    @property
+    def noise_factor(self) -> float:
+        """The noise in a ±1 pattern's answer, as a multiple of one reading's."""
+        if not self.bipolar:
+            return 2.0  # (1 + w) / 2 carries half the signal
+        return 1.0 if self.camera.levels is None else 2**0.5  # a pair is two readings
+
+    def singly(self, proposals: Proposals, count: int) -> list[Queries]:
+        """The `count` patterns of greatest gain, one query each: the best way with exact readings."""
+        gains = np.minimum.accumulate(proposals.reach / proposals.spread, axis=2)
         best = np.sort(np.argsort(-gains, axis=None, kind="stable")[:count])
         blocks, channels, turns = np.unravel_index(best[gains.flat[best] > 0], gains.shape)
         return [

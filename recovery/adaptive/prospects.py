@@ -35,11 +35,8 @@ def objection_to_detail(grid: Grid, looks: list[Cells], queries: float) -> str |
     many = len(grid) >= _MANY_BLOCKS
     share = queries / (np.prod(grid.shape) * len(looks))
     depth = queries / (len(grid) * len(looks))
-    if (
-        queries < _FEWEST_QUERIES
-        or share < _SMALLEST_SHARE
-        or depth < (_DEPTH_WITH_MANY if many else _DEPTH_WITH_FEW)
-    ):
+    least_depth = _DEPTH_WITH_MANY if many else _DEPTH_WITH_FEW
+    if queries < _FEWEST_QUERIES or share < _SMALLEST_SHARE or depth < least_depth:
         return "the budget is too small to follow detail"
     for_noise = _QUERIES_AT_UNIT_CLARITY / clarity * (_FEW_BLOCKS_FACTOR if len(grid) < _FEW_BLOCKS else 1)
     if queries < min(_FEWEST_QUERIES + for_noise, _ALWAYS_ENOUGH):

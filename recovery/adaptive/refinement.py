@@ -43,10 +43,9 @@ _TYPICAL_GROUP = 1 / 8
 
 def query_price(setup: Setup, grid: Grid) -> int:
     """The exposures that one pattern inside a block takes."""
+    dark = np.zeros_like(grid.pixels[:1])
     bipolar = Packer(grid, setup.camera).bipolar
-    return setup.price(
-        BlockPatterns(grid.shape, grid.counts, np.zeros(1, int), grid.pixels[:1] * 0, 1, bipolar)
-    )
+    return setup.price(BlockPatterns(grid.shape, grid.counts, np.zeros(1, int), dark, 1, bipolar))
 
 
 def refine(setup: Setup, grid: Grid, known: Measurements, rounds: int) -> Plan[None]:
@@ -56,10 +55,7 @@ def refine(setup: Setup, grid: Grid, known: Measurements, rounds: int) -> Plan[N
     first, last = len(known), len(known) + setup.remaining() // price
     deep = last >= _DEPTH_FOR_GREY * len(grid) * setup.camera.separate_channels
     packer = Packer(grid, setup.camera, graded=deep and not setup.noise and setup.camera.shows_grey)
-    # A ±1 pattern shown as (1 + w) / 2 has half the signal; shown as a pair, the noise of two readings.
-    noise = (
-        setup.noise * (2 if not packer.bipolar else 1 if setup.camera.levels is None else math.sqrt(2)) / unit
-    )
+    noise = setup.noise * packer.noise_factor / unit
     smooth = None
     for total in np.linspace(first, last, rounds + 1)[1:]:  # equal rounds did better than growing ones
         most = int(setup.remaining()) // price

@@ -9,6 +9,8 @@ from recovery.solvers.steps.fit import Fit
 
 # Stopping early also keeps ill-conditioned patterns from blowing up the noise.
 _ROUGH_ITERATIONS = 12
+# How near its optimum a solver is taken to have come, as a share of the contrast.
+_CONVERGED = 0.01
 # A component of the channels is never assumed weaker than this share of the strongest, in amplitude.
 _WEAKEST_COMPONENT = 0.15
 
@@ -36,6 +38,11 @@ class Gauge:
         signal = rough.var(axis=(1, 2)).mean() - fit.coverage * fit.noise**2
         contrast = max(np.sqrt(max(signal, 0.0)), 0.1 * fit.noise, 1e-4 * np.abs(rough).mean(), 1e-6)
         return cls(rough, float(contrast))
+
+
+def finished(fit: Fit, gauge: Gauge, stack: Array) -> Array:
+    """A solver's last iterate as an image, made to fit those answers that are more exact than it is."""
+    return fit.image(fit.settle(stack, (_CONVERGED * gauge.contrast) ** 2))
 
 
 def principal_components(stack: Array) -> tuple[Array, Array]:

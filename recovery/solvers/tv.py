@@ -9,7 +9,7 @@ import numpy as np
 from devices.arrays import Array
 from devices.compiling import compiled
 from recovery.measurements import Measurements
-from recovery.solvers.gauge import Gauge, mixed, principal_components
+from recovery.solvers.gauge import Gauge, finished, mixed, principal_components
 from recovery.solvers.steps.fit import Fit
 
 _ITERATIONS = 100
@@ -25,8 +25,7 @@ def tv(measurements: Measurements) -> Array:
     """The image of least total variation that fits the measurements to within their noise."""
     fit = Fit(measurements)
     gauge = Gauge.of(fit)
-    image = minimise_variation(fit, gauge, gauge.rough)
-    return fit.image(image if fit.noise else fit.settle(image, 1.0))
+    return finished(fit, gauge, minimise_variation(fit, gauge, gauge.rough))
 
 
 def minimise_variation(fit: Fit, gauge: Gauge, start: Array, iterations: int = _ITERATIONS) -> Array:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,15 @@ from simulator.engine.result import Cost, Result
 from simulator.engine.schedule import frames_between, readings_of_each, scheduled
 
 MAX_REPEATS = 10_000
+
+
+class _Progress(NamedTuple):
+    """Replaced as a whole between rounds, so that another thread always sees a consistent scan."""
+
+    decoder: Decoder
+    answers: tuple[Answers, ...] = ()
+    framings: Sequence[Framing] = ()  # the round under way
+    stretches: Sequence[Array] = ()  # its readings so far
 
 
 class Engine:
@@ -49,9 +58,7 @@ class Engine:
         self._watchers = watchers
         self._traffic_before = replace(camera.traffic)
         self._preview: Preview | None = None
-        # Swapped as a whole, so that another thread always sees a consistent scan.
-        self._state: tuple[Decoder, tuple[Answers, ...], list[Framing], list[Array]]
-        self._state = (Decoder(self.description), (), [], [])
+        self._progress = _Progress(Decoder(self.description))
 
     def run(self, start: Start, seed: int) -> Result:
         """Calibrate, then serve the plan until it returns or the budget ends."""
@@ -77,7 +84,7 @@ class Engine:
 
     def measurements(self, without: int = 0) -> Measurements:
         """Everything answered so far, leaving out the current round's last `without` readings."""
-        decoder, answers, framings, stretches = self._state
+        decoder, answers, framings, stretches = self._progress
         readings = self._joined(list(stretches))
         pending = self._decoded(decoder.copy(), framings, readings[: max(len(readings) - without, 0)])
         return Measurements(self.description.shape, answers + pending, self.description.channels)
@@ -95,7 +102,7 @@ class Engine:
         return self._result(Estimate(image, complete=False))
 
     def _setup(self, seed: int) -> Setup:
-        noise = self._state[0].noise / math.sqrt(self._repeats)
+        noise = self._progress.decoder.noise / math.sqrt(self._repeats)
         return Setup(
             self.description,
             seed,
@@ -119,7 +126,7 @@ class Engine:
         for queries in round_queries:
             if self.description.spectrometer and queries.channel:
                 queries = replace(queries, channel=0)
-            total_known = queries.channel in totals or self._state[0].knows_total(queries.channel)
+            total_known = queries.channel in totals or self._progress.decoder.knows_total(queries.channel)
             yield Framing.choose(queries, self.description, self._repeats, total_known)
             if isinstance(queries, Flat) and queries.lit:
                 totals.add(queries.channel)
@@ -131,20 +138,20 @@ class Engine:
             taken = self._joined(stretches)
             self.description = replace(self.description, lag=found_lag(self.description, framings, taken))
             for framing, readings in readings_of_each(framings, taken, self.description.lag):
-                self._state[0].calibrate(framing, readings)
+                self._progress.decoder.calibrate(framing, readings)
 
     def _answer(self, asked: Round) -> tuple[Answers, ...]:
         if not isinstance(asked, Round):
             raise TypeError(f"A plan must yield Round(queries), not {type(asked).__name__}.")
         self._preview = asked.preview
-        decoder, earlier, _, _ = self._state
+        decoder, earlier, _, _ = self._progress
         framings = list(self._framings(asked.queries))
         stretches: list[Array] = []
-        self._state = (decoder, earlier, framings, stretches)
+        self._progress = _Progress(decoder, earlier, framings, stretches)
         self._expose(framings, stretches, calibration=False)
         decoder = decoder.copy()
         answers = self._decoded(decoder, framings, self._joined(stretches))
-        self._state = (decoder, earlier + answers, [], [])
+        self._progress = _Progress(decoder, earlier + answers)
         return answers
 
     def _expose(self, framings: list[Framing], stretches: list[Array], *, calibration: bool) -> None:
@@ -176,7 +183,7 @@ class Engine:
         for watcher in self._watchers:
             watcher.readings_arrived(readings)
 
-    def _decoded(self, decoder: Decoder, framings: list[Framing], readings: Array) -> tuple[Answers, ...]:
+    def _decoded(self, decoder: Decoder, framings: Sequence[Framing], readings: Array) -> tuple[Answers, ...]:
         parts = readings_of_each(framings, readings, self.description.lag)
         return tuple(decoder.answers(framing, readings) for framing, readings in parts)
 
@@ -184,9 +191,8 @@ class Engine:
         return np.concatenate([np.zeros((0, *self.description.reading_shape)), *stretches])
 
     def _charge(self, **amounts: Any) -> None:
-        self.cost = replace(
-            self.cost, **{name: getattr(self.cost, name) + more for name, more in amounts.items()}
-        )
+        totals = {name: getattr(self.cost, name) + more for name, more in amounts.items()}
+        self.cost = replace(self.cost, **totals)
 
     def _result(self, estimate: Estimate) -> Result:
         known = self.measurements()
@@ -199,12 +205,14 @@ class Engine:
             resent=now.resent - before.resent,
         )
         notes = [estimate.note] if estimate.note else []
-        notes += self._state[0].warnings()
+        notes += self._progress.decoder.warnings()
         if (lag := self.description.lag) != self._camera.description.lag:
             notes.append(
                 f"Readings run {lag} frame{'s' * (lag > 1)} behind the patterns. That was corrected."
             )
         if saturated := now.saturated - before.saturated:
             notes.append(f"{saturated:,} readings were saturated. Dim the light or lower the gain.")
-        image = np.asarray(estimate.image, dtype=float).reshape(known.image_shape)
-        return Result(image, estimate.complete, cost, known, tuple(notes))
+        image = np.asarray(estimate.image, dtype=float)
+        if image.size != math.prod(known.image_shape):
+            raise ValueError(f"A plan must return a picture of shape {known.image_shape}, not {image.shape}.")
+        return Result(image.reshape(known.image_shape), estimate.complete, cost, known, tuple(notes))

@@ -54,3 +54,10 @@ def test_it_is_not_behind_a_hadamard_scan(name, rig):
         return np.mean([min(psnr(image, scene), 45) for image in images])
 
     assert score("auto") > score("hadamard") - 0.3
+
+
+def test_a_budget_past_a_full_scan_averages_the_noise_down():
+    scene = load_scene("camera", size=16)
+    once, often = (acquire(SimulatedCamera(scene, Rig(noise=2e-3)), budget=b) for b in ("110%", "900%"))
+    assert often.cost.exposures == 9 * scene.size
+    assert psnr(often.image, scene) > psnr(once.image, scene) + 4

@@ -59,3 +59,9 @@ def test_the_operator_gives_the_answers_and_passes_the_dot_test(scene):
     np.testing.assert_allclose(known.operator @ scene.ravel(), known.values, atol=1e-9)
     values = np.random.default_rng(0).normal(size=len(known))
     assert (known.operator.T @ values) @ scene.ravel() == pytest.approx(values @ known.values)
+
+
+@pytest.mark.parametrize("solver", ["tv", "nonlocal"])
+def test_a_prior_does_not_spoil_nearly_exact_readings(solver):
+    known = scanned(SCENE, Rig(noise=1e-7), budget=None)
+    assert psnr(solve(known, solver), SCENE) > psnr(solve(known, "linear"), SCENE) - 0.5
