@@ -1,5 +1,6 @@
 """The decorator for hot loops: compiled by numba, cached on disk, and announced the first time."""
 
+import contextlib
 import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -10,25 +11,32 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OUR_PACKAGES = ("devices.", "recovery.")
+_KEPT = "Later runs reuse them."
+_NOT_KEPT = "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to."
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` on its first call. It releases the GIL, so threads can share its work."""
-    jit = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-    return cast("Function", jit(function))
+    dispatcher = numba.njit(nogil=True, fastmath=True, error_model="numpy")(function)
+    # It fails where neither the package's folder nor the user's cache takes files, as on a cluster's nodes.
+    with contextlib.suppress(RuntimeError, AttributeError):  # the second, with NUMBA_DISABLE_JIT
+        dispatcher.enable_caching()
+    return cast("Function", dispatcher)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc,unused-ignore]
     announced = False
 
     def on_start(self, compilation: Any) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__
-        if not self.announced and module.startswith(_OUR_PACKAGES):
+        dispatcher = compilation.data["dispatcher"]
+        if not self.announced and dispatcher.py_func.__module__.startswith(_OUR_PACKAGES):
             self.announced = True
-            logging.getLogger("monopixel").warning("Compiling fast loops. Later runs reuse them.")
+            later = _KEPT if dispatcher.stats.cache_path else _NOT_KEPT
+            logging.getLogger("monopixel").warning("Compiling fast loops. %s", later)
 
     def on_end(self, compilation: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+_ANNOUNCER = _Announcer()
+event.register("numba:compile", _ANNOUNCER)
