@@ -1,5 +1,6 @@
 """From another program's readings to a picture."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -37,24 +38,29 @@ class Recording:
 
 
 def read_recording(path: Path, request: Request) -> Recording:
-    readings, notes = read_readings(
+    readings, notes, doubtful_title = read_readings(
         path, request.var, request.column, lambda table: request.named and named.is_grid(table, request)
     )
+    each = 2 if request.pairs else 1
+    if request.named and request.shape is None:
+        square = math.isqrt((len(readings) + 1) // each) ** 2
+        _check_title(path, doubtful_title, len(readings), each * square)
     assumed: list[str] = []
     if readings.ndim == 2:
         layout, readings, assumed = named.gridded(request, readings)
     elif request.named:
-        layout, assumed = named.listed(request, len(readings) // (2 if request.pairs else 1))
+        layout, assumed = named.listed(request, len(readings) // each)
     else:
         layout = _own_layout(request, len(readings))
     notes += assumed
+    _check_title(path, doubtful_title, len(readings), each * len(layout))
 
     if (lag := request.lag) == "auto":
         lag = _likeliest_lag(layout, readings, request.pairs)
         notes.append(f"The readings run {lag} frame{'s' * (lag != 1)} late.")
     elif isinstance(layout, PlayedLayout) and (likeliest := _likeliest_lag(layout, readings, None)) != lag:
         notes.append(f"Warning: the opening frames suggest --lag {likeliest}.")
-    notes += _count_notes(path, readings, len(layout) * (2 if request.pairs else 1), lag)
+    notes += _count_notes(path, readings, each * len(layout), lag)
     values = _values(readings[lag:], request.pairs)[: len(layout)]
     if not len(values):
         raise ValueError(f"{path} holds too few readings for even one pattern.")
@@ -75,6 +81,14 @@ def read_recording(path: Path, request: Request) -> Recording:
     undetermined = len(measurements) < plain.size and request.patterns != "raster"
     with_prior = undetermined or isinstance(layout, PlayedLayout)  # as in a live scan
     return Recording(measurements, plain, tuple(notes), "nonlocal" if with_prior else "linear")
+
+
+def _check_title(path: Path, doubtful_title: str, readings: int, frames: int) -> None:
+    if doubtful_title and readings == frames - 1:
+        raise ValueError(
+            f"{path}, {doubtful_title} may be a garbled reading, since the scan is one short without it. "
+            "Mend it or, if it is a title, begin it with #."
+        )
 
 
 def _own_layout(request: Request, readings: int) -> Layout:
@@ -113,7 +127,7 @@ def _values(readings: Array, pairs: str | None) -> Array:
 
 def _likeliest_lag(layout: Layout, readings: Array, pairs: str | None) -> int:
     lags = range(min(MAX_AUTO_LAG, len(readings) // 4) + 1)
-    return max(lags, key=lambda lag: layout.alignment(_values(readings[lag:], pairs)[: len(layout)]))
+    return layout.in_step([_values(readings[lag:], pairs)[: len(layout)] for lag in lags])
 
 
 def _count_notes(path: Path, readings: Array, frames: int, lag: int) -> list[str]:

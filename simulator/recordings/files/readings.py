@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,15 @@ from simulator.recordings.files.arrays import ARRAY_SUFFIXES, read_array
 from simulator.recordings.files.tables import Table, read_table
 
 
+class Readings(NamedTuple):
+    values: Array
+    notes: list[str]
+    doubtful_title: str = ""  # as in `Table`
+
+
 def read_readings(
     path: Path, variable: str | None, columns: Sequence[str], is_grid: Callable[[Shape], bool]
-) -> tuple[Array, list[str]]:
+) -> Readings:
     """The readings and any warnings. They are a list, or a 2-D table if its shape `is_grid`.
 
     Several `columns` are read across, row by row: a pair's two readings may stand side by side.
@@ -27,14 +34,15 @@ def read_readings(
         table = read_table(path, wants_column=bool(columns))
     notes = list(table.warnings)
     if columns:
-        return table.columns([table.find(choice) for choice in columns]).ravel(), notes
+        chosen = [table.find(choice) for choice in columns]
+        return Readings(table.columns(chosen).ravel(), notes, table.doubtful_title)
     shape = (len(table.values), len(table.numeric))
     if shape[1] == 1 and table.headers and len(table.headers[0]) > 1:
         notes.append(f"The readings are column {table.choices}, the only one with numbers.")
     if min(shape) == 1:
-        return table.columns(table.numeric).ravel(), notes
+        return Readings(table.columns(table.numeric).ravel(), notes, table.doubtful_title)
     if is_grid(shape):
-        return table.columns(table.numeric), notes
+        return Readings(table.columns(table.numeric), notes)
     raise ValueError(
         f"{path} has {shape[0]:,} rows of several columns: {table.choices}. Pick the readings with --column"
         + (f", or give --shape {shape[0]}x{shape[1]} if it is one value a pixel." if min(shape) > 3 else ".")

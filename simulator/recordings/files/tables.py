@@ -36,6 +36,7 @@ class Table:
         headers: the rows of labels above them.
         lines: the number and the text of each row's line.
         warnings: where the file could be read in another way.
+        doubtful_title: names the line above a single column, if that may be a garbled first reading.
     """
 
     path: Path
@@ -44,6 +45,7 @@ class Table:
     headers: Sequence[Sequence[str]] = ()
     lines: Sequence[tuple[int, str]] = ()
     warnings: Sequence[str] = ()
+    doubtful_title: str = ""
 
     def columns(self, chosen: Sequence[int]) -> Array:
         """These columns, unless a value in them is missing."""
@@ -92,14 +94,13 @@ def read_table(path: Path, *, wants_column: bool = False) -> Table:
     above = [line for _, line in takewhile(lambda each: each[0] < rows[start][0], lines)]
     labels = (_labels(line, shape) for line in above)
     headers = [row for row in labels if len(row) >= shape.width and all(row[1 : shape.width])]
-    numeric = shape.numeric
+    numeric, doubtful = shape.numeric, ""
     if len(numeric) > 1 and headers and not headers[-1][0] and (np.diff(values[:, 0]) == 1).all():
         numeric = [i for i in numeric if i]  # the unnamed index that pandas and R write
     elif start and shape.width == 1 and (holds_number(texts[start - 1]) or texts[start - 1] == '""'):
-        warnings.append(
-            f"Line {rows[start - 1][0]}, {texts[start - 1][:60]!r}, was taken for part of the title."
-        )
-    return Table(path, values, numeric, headers[::-1], rows[start:], warnings)
+        doubtful = f"line {rows[start - 1][0]}: {texts[start - 1][:60]!r}"
+        warnings.append(f"Taken for part of the title, {doubtful}.")
+    return Table(path, values, numeric, headers[::-1], rows[start:], warnings, doubtful)
 
 
 def _numbered_lines(text: str) -> list[tuple[int, str]]:

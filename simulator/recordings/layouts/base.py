@@ -1,6 +1,7 @@
 """What every layout can do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,10 @@ class Layout(ABC):
     @abstractmethod
     def decode(self, values: Array, offset: float | None) -> Decoded:
         """The answers that the scan's first `values` give, less an `offset` that is estimated if None."""
+
+    def in_step(self, shifted: Sequence[Array]) -> int:
+        """Which of these shifts of the values is in step with the patterns."""
+        return max(range(len(shifted)), key=lambda lag: self.alignment(shifted[lag]))
 
     def alignment(self, values: Array) -> float:
         """A score that is highest where `values` are in step with the patterns."""

@@ -4,6 +4,7 @@ A reading is a·s·h + b: h is the ±1 pattern's sum over the picture, and s is 
 patterns a is 1 and b is the offset. For on/off ones a is ½, and b also holds half of the picture's total.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,11 @@ from recovery.measurements import Measurements
 from recovery.solvers import solve
 from simulator.recordings.layouts.base import Decoded, Layout, answers_with, offset_notes
 from simulator.recordings.layouts.estimates import quietest_noise, smoothest_offset
+
+# Noise and ringing seldom put more than this share of a picture below black. A wrong lag does.
+_MOST_NEGATIVE_LIGHT = 0.15
+# One figure is less than another, beyond doubt, at this share of it.
+_CLEARLY_LESS = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,17 @@ class WalshLayout(Layout):
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def in_step(self, shifted: Sequence[Array]) -> int:
+        """All on reads highest or, where light lowers the readings, lowest."""
+        high = super().in_step(shifted)
+        low = super().in_step([-values for values in shifted])
+        if_raised, if_lowered = self._negative_light(shifted[high]), self._negative_light(-shifted[low])
+        level = shifted[high].mean()
+        rise, dip = self.alignment(shifted[high] - level), self.alignment(level - shifted[low])
+        if low <= high and rise < _CLEARLY_LESS * dip and if_raised < _MOST_NEGATIVE_LIGHT:
+            return high  # the low reading is a stale one, such as a buffer's first 0
+        return low if if_lowered < _CLEARLY_LESS * if_raised else high
 
     def alignment(self, values: Array) -> float:
         all_on = self._all_on(len(values))
@@ -77,6 +94,12 @@ class WalshLayout(Layout):
         return Decoded(
             (answers_with(quietest_noise(queries, answers, self._fineness(rows)), queries, answers),), notes
         )
+
+    def _negative_light(self, values: Array) -> float:
+        """The share of a rough picture that lies below black."""
+        swings = (values - values.mean()) * self._signs(len(values))
+        picture = Walsh(self.shape, self.rows[: len(values)]).adjoint(swings)
+        return float(-picture[picture < 0].sum() / (np.abs(picture).sum() or 1))
 
     def _signs(self, count: int) -> Array:
         return np.ones(count) if self.signs is None else self.signs[:count]

@@ -107,6 +107,26 @@ def test_the_lag_is_found(read, patterns, lag):
     assert_shows(read(readings, patterns, shape=(16, 16), lag=lag))
 
 
+@pytest.mark.parametrize("scene", ["camera", "stars", "phantom", "half lit"])
+@pytest.mark.parametrize("gain", [3, -3])
+@pytest.mark.parametrize("lag", [0, 1, 4])
+def test_a_hadamard_lag_is_found_whichever_way_light_moves_the_readings(read, scene, gain, lag):
+    scene = SCENE * (np.arange(16) >= 8) if scene == "half lit" else load_scene(scene, size=16)
+    readings = 700 + gain * np.r_[np.zeros(lag), seen(ON_OFF, scene)]
+    assert_shows(read(readings, "hadamard", shape=(16, 16), lag="auto", offset=700), 3 * scene)
+
+
+@pytest.mark.parametrize("flags", [{}, {"shape": (16, 16)}, {"pairs": "lit-dark"}])
+def test_a_title_with_a_number_is_refused_if_the_scan_is_one_reading_short(tmp_path, flags):
+    path, request = tmp_path / "readings.txt", Request(patterns="raster", **flags)
+    readings = woven(SCENE.ravel(), np.zeros(256)) if "pairs" in flags else SCENE.ravel()
+    np.savetxt(path, readings[1:], header="about 1073.9", comments="")
+    with pytest.raises(ValueError, match=r"line 1: 'about 1073\.9' may be a garbled reading"):
+        read_recording(path, request)
+    np.savetxt(path, readings, header="gain 1073.9", comments="")
+    assert_shows(read_recording(path, request))
+
+
 def test_a_raster_scan_does_not_pretend_to_find_its_lag(read):
     with pytest.raises(ValueError, match="--lag N"):
         read(SCENE.ravel(), "raster", lag="auto")
