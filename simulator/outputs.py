@@ -1,6 +1,6 @@
 """The picture as files: exact numbers, and something to look at."""
 
-import tempfile
+import uuid
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,10 @@ def checked_folder(folder: Path) -> Path:
     """Make `folder` and prove that it takes files, so that no scan is spent on results that can't be kept."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not `tempfile`: where Windows denies access, it goes on to try two billion other names.
+        probe = folder / f".{uuid.uuid4().hex}"
+        probe.touch()
+        probe.unlink()
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise ValueError(f"Can't write to the folder {folder}: {cause}. Choose another.") from None

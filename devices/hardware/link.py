@@ -101,16 +101,16 @@ class Link:
         )
 
     def _connected(self) -> serial.Serial | None:
-        if self._port is None and time.monotonic() >= self._next_attempt:
+        if self._port is None and time.perf_counter() >= self._next_attempt:
             with contextlib.suppress(*_PORT_ERRORS):
                 self._port = self._opened()
-            self._next_attempt = time.monotonic() + _REOPEN_SECONDS
+            self._next_attempt = time.perf_counter() + _REOPEN_SECONDS
         return self._port
 
     def _lose(self) -> None:
         port, self._port = self._port, None
         self.breaks += 1
-        self._next_attempt = time.monotonic() + _REOPEN_SECONDS
+        self._next_attempt = time.perf_counter() + _REOPEN_SECONDS
         if port is not None:
             with contextlib.suppress(*_PORT_ERRORS):
                 port.close()

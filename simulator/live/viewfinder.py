@@ -71,7 +71,8 @@ class Viewfinder(Snapshots):
             self._window.link.send(self._ending)
 
     def wait_until_closed(self) -> None:
-        self._window.process.join()
+        while self._window.process.is_alive():
+            self._window.process.join(_REFRESH_SECONDS)  # on Windows, Ctrl-C can't end an endless wait
 
     def _feed(self) -> None:
         with contextlib.suppress(OSError):  # the window was closed

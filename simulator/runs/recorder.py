@@ -91,7 +91,7 @@ class Recorder(Watcher):
         self._left_in_round -= len(readings)
         if not self._unsaved.stretches:
             self._earlier_seconds = max(0.0, self._stored.seconds - self._engine.cost.seconds)
-        elif (now := time.monotonic()) >= self._next_commit or self._left_in_round <= 0:
+        elif (now := time.perf_counter()) >= self._next_commit or self._left_in_round <= 0:
             self._next_commit = max(self._next_commit, now - _BURST * _COMMIT_SECONDS) + _COMMIT_SECONDS
             self.save()
 

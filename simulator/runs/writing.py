@@ -72,7 +72,7 @@ class RunWriter:
         with _as_os_errors(self._path):
             if self._checkpointed is None:
                 self._database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
-                self._checkpointed = time.monotonic()
+                self._checkpointed = time.perf_counter()
             with self._database:
                 if asked:
                     self._database.execute("REPLACE INTO rounds VALUES (?, ?, ?, ?, ?)", asked)
@@ -83,9 +83,9 @@ class RunWriter:
                     )
                     row = layout.with_checksum(first + start, number, *blobs, time.time())
                     self._database.execute("REPLACE INTO readings VALUES (?, ?, ?, ?, ?, ?)", row)
-            if time.monotonic() - self._checkpointed >= _CHECKPOINT_SECONDS:
+            if time.perf_counter() - self._checkpointed >= _CHECKPOINT_SECONDS:
                 self._database.execute("PRAGMA wal_checkpoint").fetchall()
-                self._checkpointed = time.monotonic()
+                self._checkpointed = time.perf_counter()
 
     def close(self) -> None:
         """Leave one plain file. On a full disk the log stays beside it, with every reading that it holds."""

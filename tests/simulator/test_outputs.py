@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from simulator.outputs import save_picture
+from simulator.outputs import checked_folder, save_picture
 
 
 @pytest.mark.parametrize(
@@ -23,3 +23,17 @@ def test_the_array_is_exact_and_the_png_is_visible(tmp_path, image, shades):
     save_picture(tmp_path, np.array(image, dtype=float))
     assert np.load(tmp_path / "image.npy").tolist() == image
     assert np.asarray(Image.open(tmp_path / "image.png")).tolist() == shades
+
+
+def test_a_folder_that_denies_files_is_refused_at_the_first_try(tmp_path, monkeypatch):
+    assert list(checked_folder(tmp_path / "new 実験").iterdir()) == []
+    tries = []
+
+    def deny(path, *arguments):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    with monkeypatch.context() as patch, pytest.raises(ValueError, match="Access is denied"):
+        patch.setattr("os.open", deny)
+        checked_folder(tmp_path)
+    assert len(tries) == 1

@@ -26,14 +26,14 @@ class Emulator:
         """Answer hosts, one after another, until `stopped` is set."""
         unfinished, unsent = bytearray(), b""
         while not self.stopped.is_set():
-            due = min(self.inward.next_arrival, self.outward.next_arrival) - time.monotonic()
+            due = min(self.inward.next_arrival, self.outward.next_arrival) - time.perf_counter()
             received = self.port.read(min(max(due, 0), _IDLE_SECONDS))
             unfinished += received
             if self.board.delimiter in received:
                 *messages, unfinished = unfinished.split(self.board.delimiter)
                 for message in messages:
-                    self.inward.put(bytes(message) + self.board.delimiter, time.monotonic())
-            for reply in self.board.hear(self.inward.take(time.monotonic())):
-                self.outward.put(reply, time.monotonic())
-            if unsent := unsent + self.outward.take(time.monotonic()):
+                    self.inward.put(bytes(message) + self.board.delimiter, time.perf_counter())
+            for reply in self.board.hear(self.inward.take(time.perf_counter())):
+                self.outward.put(reply, time.perf_counter())
+            if unsent := unsent + self.outward.take(time.perf_counter()):
                 unsent = unsent[self.port.write(unsent) :]

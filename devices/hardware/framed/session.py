@@ -59,8 +59,8 @@ class Session:
         self._answered.clear()
         self._tokens.clear()
         heard = False
-        deadline, hello_due = time.monotonic() + patience, -math.inf
-        while (now := time.monotonic()) < deadline:
+        deadline, hello_due = time.perf_counter() + patience, -math.inf
+        while (now := time.perf_counter()) < deadline:
             if now >= hello_due:
                 self._send_hello()
                 hello_due = now + _BOOT_PAUSE
@@ -82,10 +82,10 @@ class Session:
         if not self._in_step or wait != self._wait:
             self._check_same(self.begin(wait, PATIENCE))
         self._in_step = False
-        first, began = self._oldest, time.monotonic()
+        first, began = self._oldest, time.perf_counter()
         for number, (kind, body) in enumerate(frames, first):
             wire = Message(kind, number, body).encode()
-            rate = (self._oldest - first) / max(time.monotonic() - began, _SECONDS_IN_FLIGHT)
+            rate = (self._oldest - first) / max(time.perf_counter() - began, _SECONDS_IN_FLIGHT)
             while self._unanswered and not self._has_credit(len(wire), rate):
                 yield self._next_readings()
             self._unanswered.append(wire)
@@ -101,14 +101,14 @@ class Session:
         return not self._tokens and len(self._unanswered) < window and buffered <= self.board.buffer
 
     def _next_readings(self) -> list[Reading]:
-        began = time.monotonic()
+        began = time.perf_counter()
         deadline = began + PATIENCE + self._wait + self._link.seconds_for(sum(map(len, self._unanswered)))
         pause = min(_SHORTEST_PAUSE + _PAUSE_IN_READINGS * self._pace, _LONGEST_PAUSE)
         hello_due = began + pause + self._wait
         troubled = False
         while True:
             readings, trouble = self._sorted_out(self._reader.feed(self._link.receive()))
-            now = time.monotonic()
+            now = time.perf_counter()
             if trouble and not self._tokens:
                 self._send_hello()
                 hello_due, troubled = now + pause, True

@@ -47,19 +47,21 @@ class SerialDetector:
 
     def _asked(self) -> list[float]:
         values: list[float] = []
-        deadline = time.monotonic() + dialogue.PATIENCE
+        deadline = time.perf_counter() + dialogue.PATIENCE
         while len(values) < self._settings.samples:
             if self._in_range(value := self._dialogue.ask(self._request, [self._request])):
                 values.append(value)
-                deadline = time.monotonic() + dialogue.PATIENCE
-            elif time.monotonic() > deadline:
+                deadline = time.perf_counter() + dialogue.PATIENCE
+            elif time.perf_counter() > deadline:
                 raise self._link.failure(f"keeps reading {value:g}", "Check `maximum` in the rig file.")
         return values
 
     def _streamed(self) -> list[float]:
-        fresh_at = time.monotonic() + _ADAPTER_SECONDS
+        fresh_at = time.perf_counter() + _ADAPTER_SECONDS
         deadline = fresh_at + dialogue.PATIENCE
-        while (self._link.receive(wait=False) or time.monotonic() < fresh_at) and time.monotonic() < deadline:
+        while (
+            self._link.receive(wait=False) or time.perf_counter() < fresh_at
+        ) and time.perf_counter() < deadline:
             self._link.receive()
         values: list[float] = []
         stale, breaks, last = _STALE_LINES, self._link.breaks, b""
@@ -71,8 +73,8 @@ class SerialDetector:
                 stale -= 1
                 if stale < 0 and (value := number_in(last)) is not None and self._in_range(value):
                     values.append(value)
-                    deadline = time.monotonic() + dialogue.PATIENCE
-            if time.monotonic() > deadline:
+                    deadline = time.perf_counter() + dialogue.PATIENCE
+            if time.perf_counter() > deadline:
                 sent = f"; it sent {quoted(last)}" if last else ""
                 raise self._link.failure(f"gave no reading for {dialogue.PATIENCE:.0f} s{sent}", self._advice)
         return values[: self._settings.samples]

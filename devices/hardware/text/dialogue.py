@@ -49,11 +49,11 @@ class Dialogue:
                 self.get_in_step(lead_in[0])
                 if any(self._answer(earlier) is None for earlier in lead_in[1:]):
                     continue
-            began = time.monotonic()
+            began = time.perf_counter()
             if (answer := self._answer(request)) is not None:
                 self._answers += 1
                 if self._answers % _ANSWERS_BETWEEN_PAUSES == 0:
-                    time.sleep(min(2 * (time.monotonic() - began), _CUT_LINE_SECONDS))
+                    time.sleep(min(2 * (time.perf_counter() - began), _CUT_LINE_SECONDS))
                 return answer
         raise self._failure(f"failed to answer one request {_ATTEMPTS} times")
 
@@ -62,25 +62,25 @@ class Dialogue:
         self._last_words = b""
         self._reader.lines(wait=False)
         patience = PATIENCE + self._link.seconds_for(len(probe))
-        deadline = time.monotonic() + patience
+        deadline = time.perf_counter() + patience
         clean, answered, pause = 0, 0, _FIRST_PROBE_PAUSE
         while clean < _CLEAN_EXCHANGES:
             probes, took = self._probe_until_answered(probe, pause, deadline)
             # If more answers are owed, each takes no longer than the first did.
             listening = _QUIET_SECONDS + min(took, ANSWER_SECONDS)
-            extra = self._count_until_quiet(listening, time.monotonic() + patience + listening)
+            extra = self._count_until_quiet(listening, time.perf_counter() + patience + listening)
             clean = clean + 1 if probes == 1 and not extra else 0
             pause = min(max(pause, 2 * took), ANSWER_SECONDS)  # or a slow device is always asked twice
             if answered < _ATTEMPTS:  # a device that answers has earned more time, but not without end
-                answered, deadline = answered + 1, time.monotonic() + patience
+                answered, deadline = answered + 1, time.perf_counter() + patience
         self._breaks = self._link.breaks
 
     def say(self, request: bytes, seconds: float) -> None:
         """Send a last request, and give the device up to `seconds` to act on it."""
         self._link.send(request if self._in_step() else b"\n" + request)
         self._breaks = None
-        deadline = time.monotonic() + seconds + self._link.seconds_for(len(request))
-        while not self._reader.lines() and time.monotonic() < deadline:
+        deadline = time.perf_counter() + seconds + self._link.seconds_for(len(request))
+        while not self._reader.lines() and time.perf_counter() < deadline:
             pass
 
     def _in_step(self) -> bool:
@@ -101,9 +101,9 @@ class Dialogue:
     def _answer(self, request: bytes) -> float | None:
         breaks, self._breaks = self._breaks, None  # an interruption from here on leaves an answer owed
         self._link.send(request)
-        deadline = time.monotonic() + ANSWER_SECONDS + self._link.seconds_for(len(request))
+        deadline = time.perf_counter() + ANSWER_SECONDS + self._link.seconds_for(len(request))
         while not (lines := self._reader.lines()):
-            now = time.monotonic()
+            now = time.perf_counter()
             if now > deadline or self._link.breaks != breaks:
                 return None
             if self._reader.unfinished.strip():
@@ -117,8 +117,8 @@ class Dialogue:
 
     def _probe_until_answered(self, probe: bytes, pause: float, deadline: float) -> tuple[int, float]:
         """How many probes went out or were answered, whichever is more, and the seconds that it took."""
-        began, due, probes = time.monotonic(), -math.inf, 0
-        while (now := time.monotonic()) < deadline:
+        began, due, probes = time.perf_counter(), -math.inf, 0
+        while (now := time.perf_counter()) < deadline:
             if now >= due:
                 self._reader.unfinished = b""
                 self._link.send(probe)
@@ -126,20 +126,20 @@ class Dialogue:
                 probes += 1
             lines = self._reader.lines()
             if numbers := self._numbers(lines):
-                return max(probes, len(numbers)), time.monotonic() - began
+                return max(probes, len(numbers)), time.perf_counter() - began
             if lines:
-                began = time.monotonic()  # a banner: the device has only just started
+                began = time.perf_counter()  # a banner: the device has only just started
         raise self._failure(f"gave no reading for {PATIENCE:.0f} s")
 
     def _count_until_quiet(self, seconds: float, deadline: float) -> int:
         """How many more numbers come before the line has been quiet for `seconds`."""
-        count, quiet_at = 0, time.monotonic() + seconds
-        while (now := time.monotonic()) < quiet_at:
+        count, quiet_at = 0, time.perf_counter() + seconds
+        while (now := time.perf_counter()) < quiet_at:
             if now > deadline:
                 raise self._failure("keeps sending numbers without being asked")
             if lines := self._reader.lines():
                 count += len(self._numbers(lines))
-                quiet_at = time.monotonic() + seconds
+                quiet_at = time.perf_counter() + seconds
         return count + bool(self._reader.unfinished.strip())
 
     def _numbers(self, lines: list[bytes]) -> list[float]:

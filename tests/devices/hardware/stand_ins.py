@@ -84,7 +84,7 @@ class VirtualPort:
         for module in (link, session, dialogue, detectors, text_camera):
             monkeypatch.setattr(module, "time", self)
 
-    def monotonic(self):
+    def perf_counter(self):
         return self.now
 
     def sleep(self, seconds):
