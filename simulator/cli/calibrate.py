@@ -50,10 +50,10 @@ def calibrate(
     seconds: float,
     cover: bool | None,
 ) -> None:
-    """Measure a physical camera, say what is wrong with it, and write its rig file.
+    """Measure a physical camera, and write its rig file.
 
-    Point the camera at a bright, still scene first. The file runs the camera (run --device FILE.toml) and
-    simulates it (run SCENE --rig FILE.toml).
+    Point the camera at a bright, still scene first. The command says what is wrong, if anything. The file
+    runs the camera (run --device FILE.toml) and simulates it (run SCENE --rig FILE.toml).
     """
     from devices import open_device
     from simulator.calibration.findings import figures, remarks
@@ -79,12 +79,13 @@ def calibrate(
     click.echo("\n".join([*table, "", *(remarks(found) or ["Nothing is wrong."])]))
     heading = f"Measured by monopixel calibrate, in {found.exposures:,} exposures:"
     out.write_text(rig_text(surveyed_rig(camera, found), [heading, *table]), encoding="utf-8")
-    click.echo(f"Wrote {out}. To take a picture: monopixel run --device {out} --out picture")
+    click.echo(f'Wrote {out}. To take a picture: monopixel run --device "{out}" --out picture')
 
 
 def _writable(out: Path, force: bool) -> Path:
     """The file to write, checked before the measurement so that none is wasted."""
     from devices.hardware.opening import is_rig_file
+    from simulator.outputs import checked_folder
 
     if out.is_dir():
         out /= "rig.toml"
@@ -92,7 +93,7 @@ def _writable(out: Path, force: bool) -> Path:
         raise ValueError(f"A rig file's name ends in .toml, but --out is {out}.")
     if out.exists() and not force:
         raise ValueError(f"{out} exists. Give another --out, or --force to replace it.")
-    out.parent.mkdir(parents=True, exist_ok=True)
+    checked_folder(out.parent)
     return out
 
 

@@ -4,6 +4,8 @@ import pkgutil
 
 import click
 
+from devices.spelling import unknown_name
+
 _COMMANDS = ("demo", "run", "methods", "reconstruct", "patterns", "sweep", "emulate", "calibrate")
 
 
@@ -13,6 +15,13 @@ class _Commands(click.Group):
 
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
         return pkgutil.resolve_name(f"simulator.cli.{name}:{name}") if name in _COMMANDS else None
+
+    def resolve_command(
+        self, context: click.Context, arguments: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if arguments[0] not in _COMMANDS and not context.resilient_parsing:
+            raise unknown_name("command", arguments[0], _COMMANDS)
+        return super().resolve_command(context, arguments)
 
 
 @click.group(

@@ -40,7 +40,7 @@ def patterns(
     out: Path,
     force: bool,
 ) -> None:
-    """Write a fixed scan's frames as PNGs or an array, for a modulator's own player.
+    """Write a fixed scan's frames, for a modulator's own player.
 
     Play them in order, save one reading for each, and run `monopixel reconstruct READINGS --patterns OUT`.
     """

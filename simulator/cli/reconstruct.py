@@ -66,7 +66,7 @@ def _lag(context: click.Context, parameter: click.Parameter, value: str | None) 
 def reconstruct(
     source: Path, solver: str | None, out: Path | None, exports: Sequence[Path], force: bool, **flags: Any
 ) -> None:
-    """Solve again from a run, or from readings that another program saved.
+    """Make a picture from a run, or another program's readings.
 
     RUN is a run's folder or its run file. FILE is text, CSV, .npy, .npz or .mat, and needs --patterns.
     """

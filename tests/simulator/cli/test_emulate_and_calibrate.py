@@ -67,12 +67,14 @@ def test_from_an_emulated_board_to_a_rig_file_to_a_picture(tmp_path, monkeypatch
     assert json.loads(capsys.readouterr().out)["psnr"] > 35
 
 
-def test_a_board_that_goes_silent_ends_a_run_with_status_1(monkeypatch, capsys):
+def test_a_board_that_goes_silent_ends_a_run_with_status_1(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
     VirtualPort(monkeypatch, lambda: TextBoard(WatchedOptics()), meddle=lambda n, line: [(0, line)] * (n < 9))
     flags = ["--device", "board", "--protocol", "text", "--size", "6x10", "--method", "hadamard"]
     status, said = failure(capsys, "run", *flags, "--solver", "linear")
     assert status == 1
     assert "board gave no reading" in said
+    assert any(tmp_path.glob("scan-*/run.sqlite"))
 
 
 def test_a_blind_camera_gets_status_1_and_no_rig_file(monkeypatch, capsys, tmp_path):
@@ -81,6 +83,13 @@ def test_a_blind_camera_gets_status_1_and_no_rig_file(monkeypatch, capsys, tmp_p
     status, said = failure(capsys, "calibrate", *flags, "--out", tmp_path)
     assert (status, list(tmp_path.iterdir())) == (1, [])
     assert "doesn't see the patterns" in said
+
+
+def test_an_unwritable_folder_is_found_before_the_device_is_opened(capsys, tmp_path):
+    (tmp_path / "file").touch()
+    status, said = failure(capsys, "calibrate", "--device", "board", "--out", tmp_path / "file" / "rig.toml")
+    assert status == 2
+    assert "Can't write to the folder" in said
 
 
 def test_an_existing_rig_file_is_kept(capsys, tmp_path):

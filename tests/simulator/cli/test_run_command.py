@@ -127,3 +127,10 @@ def test_a_mistake_gets_a_line_or_two_before_any_exposure(tmp_path, capsys, argu
     assert printed.err.startswith("monopixel: ")
     assert len(printed.err.splitlines()) <= 2
     assert not printed.out
+
+
+@pytest.mark.parametrize("flags", [["--repeats", "4"], ["--colour"]])
+def test_a_budget_too_small_for_one_query_says_so(capsys, flags):
+    told = outcome(capsys, "--size", "8", "--budget", "2", *flags)
+    assert (told["exposures"], told["complete"]) == (0, False)
+    assert "budget is too small" in told["notes"][0]
