@@ -9,7 +9,7 @@ from devices.queries.walsh_transform import rows_by_sequency
 
 ORDERS = {"i + j": np.add, "ij + (i² + j²)/4": lambda i, j: i * j + (i**2 + j**2) / 4}
 ITERATIONS = 200
-# The primal step that converged best in 200 iterations, of 0.003 to 0.35.
+# Primal steps from 0.03 to 0.35 all converge in that many iterations; smaller ones don't.
 STEP = 0.03
 
 

@@ -1,5 +1,6 @@
 """The star-field branch of `auto`: from a coarse first look down to the stars' own pixels."""
 
+import numpy as np
 from scipy import ndimage
 
 from recovery.plan import Estimate, Plan, Setup
@@ -24,6 +25,8 @@ _SMOOTH = 1e-3
 _AMPLE = 6
 # A few cells give a poor sky, and lose to a scan of this share of the pixels.
 _NEARLY_ALL = 0.6
+# Among so few, a photograph's cell may stand out by chance. A star must add this many times a typical cell.
+_TOWERING = 1.5
 # Noise is averaged down to this share of the brightest cell's light, if the budget allows.
 _PRECISION = 1e-4
 # The note speaks of the budget if more than this share of the light is still in large boxes.
@@ -36,8 +39,10 @@ _RIMS = {3: 0.5, 1: 1.0, 0: 1.0}
 def looks_sparse(cells: Cells, budget_left: float) -> bool:
     """Whether a few points stand out of a smooth sky, and `budget_left` exposures can reach most of them."""
     field = _field_of(cells)
-    if cells.sums.size < CELLS_FOR_CURVE and budget_left > _NEARLY_ALL * field.areas.sum():
-        return False
+    if cells.sums.size < CELLS_FOR_CURVE:
+        modest = field.excess.max() < _TOWERING * abs(np.median(cells.sums))
+        if modest or budget_left > _NEARLY_ALL * field.areas.sum():
+            return False
     if field.contrast < _CONTRAST:
         return False
     lit = field.lit

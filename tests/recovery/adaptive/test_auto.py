@@ -61,3 +61,9 @@ def test_a_budget_past_a_full_scan_averages_the_noise_down():
     once, often = (acquire(SimulatedCamera(scene, Rig(noise=2e-3)), budget=b) for b in ("110%", "900%"))
     assert often.cost.exposures == 9 * scene.size
     assert psnr(often.image, scene) > psnr(once.image, scene) + 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_brighter_cell_among_a_few_is_not_taken_for_a_star(seed):
+    camera = SimulatedCamera(load_scene("coins", size=64), "lab-dmd", seed=seed)
+    assert "fixed" in acquire(camera, budget="2%", solver="linear").notes[0]
