@@ -41,6 +41,7 @@ def screen(monkeypatch):
         display = f":{int(server.stdout.readline())}"
         monkeypatch.setenv("DISPLAY", display)
         monkeypatch.setenv("SDL_VIDEODRIVER", "x11")
+        monkeypatch.delenv("SDL_NO_SIGNAL_HANDLERS", raising=False)  # an earlier screen camera sets it
         yield lambda: np.asarray(ImageGrab.grab(xdisplay=display))
         server.terminate()
 
