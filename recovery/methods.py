@@ -65,7 +65,7 @@ def choose_method(method: str | PlanFunction, options: Mapping[str, Any]) -> Sta
     known = options_of(function)
     for option in options:
         if option not in known:
-            raise unknown_name(f"option of {name}", option, known)
+            raise unknown_name(f"{name} option", option, known)
     for option, parameter in known.items():
         if parameter.default is parameter.empty and options.get(option) is None:
             raise ValueError(f"{name} needs the option {option} (--{option} on the command line).")

@@ -29,7 +29,7 @@ class Window:
         try:
             import pygame
         except ImportError:
-            raise ValueError("A screen needs pygame-ce: pip install 'monopixel[display]'.") from None
+            raise ValueError("A screen needs pygame-ce: pip install pygame-ce.") from None
         self._pygame = pygame
         try:
             self._open(screen, shape)

@@ -1,7 +1,8 @@
 """The data step for any mix of queries, by conjugate gradients."""
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, lsqr
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, lsqr
 
 from devices.arrays import Array
 from recovery.measurements import Answers, Measurements
@@ -11,13 +12,18 @@ from recovery.solvers.steps.base import DataStep
 _WARM_ITERATIONS = 3
 # Keeps repeated or contradictory exact answers from making the system singular.
 _RIDGE = 1e-6
+# Many small sets of queries are quicker as one list of weights, if that is short and quick to render.
+_MANY_SETS = 32
+_MOST_WEIGHTS = 1 << 24
+_MOST_RENDERED = 1 << 28
 
 
 class IterativeStep(DataStep):
     """x = picture + Aᵀu, where (AAᵀ + Σ / variance) u = y − A·picture, with A's rows scaled to length 1."""
 
     def __init__(self, known: Measurements) -> None:
-        self._known = known
+        self._shape = known.shape
+        self._operator = _listed_operator(known) or known.operator
         lengths = np.sqrt(np.concatenate([_energies(answers) for answers in known.answers]))
         self._scales = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 1e-6 * lengths.max())
         self._values = known.values * self._scales
@@ -28,7 +34,7 @@ class IterativeStep(DataStep):
 
     def pull(self, picture: Array, variance: float) -> Array:
         slack = self._variances / variance + _RIDGE
-        pulled = picture.reshape(self._known.shape) + self._correction
+        pulled = picture.reshape(self._shape) + self._correction
         residual = self._values - self._apply(pulled) - slack * self._multipliers
         direction, previous = np.zeros_like(residual), 1.0
         for remaining in reversed(range(_WARM_ITERATIONS)):
@@ -61,10 +67,20 @@ class IterativeStep(DataStep):
         return picture + solution[:size].reshape(picture.shape)
 
     def _apply(self, picture: Array) -> Array:
-        return self._scales * self._known.apply(picture)
+        return self._scales * self._operator.matvec(picture.ravel())
 
     def _adjoint(self, values: Array) -> Array:
-        return self._known.adjoint(self._scales * values)
+        return self._operator.rmatvec(self._scales * values).reshape(self._shape)
+
+
+def _listed_operator(known: Measurements) -> LinearOperator | None:
+    ones = np.ones(known.shape)
+    if len(known.answers) < _MANY_SETS or len(known) * ones.size > _MOST_RENDERED:
+        return None
+    if sum(answers.queries.apply(ones, np.ones_like).sum() for answers in known.answers) > _MOST_WEIGHTS:
+        return None
+    patterns = (a.queries.render(index, a.shown) for a in known.answers for index in range(len(a)))
+    return aslinearoperator(sparse.vstack([sparse.csr_array(each.reshape(1, -1)) for each in patterns]))
 
 
 def _energies(answers: Answers) -> Array:

@@ -6,6 +6,7 @@ import pytest
 from devices.queries.blocks import BlockPatterns, MixedBlocks
 from devices.queries.flat import Flat
 from devices.queries.grid import Grid
+from devices.queries.listed import Pixels
 from devices.queries.walsh import Walsh
 from recovery import Answers, Measurements
 from recovery.solvers.steps.blockwise import blockwise_step
@@ -20,6 +21,7 @@ CASES = {
     "scrambled": (walsh_step, [Flat((4, 8)), Walsh((4, 8), np.array([3, 9, 30]), scramble=1)]),
     "pixels": (pixel_step, [SAMPLES["pixels"]]),
     "blocks": (blockwise_step, [*LOOK, SAMPLES["on/off blocks"], SAMPLES["graded blocks"]]),
+    "many small sets": (IterativeStep, [Pixels(SHAPE, np.array([i, i // 2])) for i in range(40)]),
     "any mix": (IterativeStep, [SAMPLES[name] for name in ("walsh", "dithered", "real weights", "all off")]),
 }
 
