@@ -16,15 +16,16 @@ _FEWEST_QUERIES = 256
 _QUERIES_AT_UNIT_CLARITY = 13_000
 _FEW_BLOCKS, _FEW_BLOCKS_FACTOR = 64, 7
 _ALWAYS_ENOUGH = 1500
-# Readings for each block and channel. Many blocks average out the bad guesses of a short scan.
+# Readings for each block and channel. Many blocks average out the bad guesses of a short, quiet scan.
 _MANY_BLOCKS = 256
 _DEPTH_WITH_MANY, _DEPTH_WITH_FEW = 3.1, 6.0
 _SMALLEST_SHARE = 0.045
 # Near a full scan, orthogonal patterns pass the least noise. (Clarity, the share from which that wins.)
 _NEARLY_FULL = ((np.inf, np.inf), (1000, 0.9), (35, 0.55), (0, 0.4))
-# Unless a full scan's pixels would have more noise than this share of their mean: its finest patterns are
-# then wasted, and it pays to repeat coarser ones.
+# Unless a full scan's pixels would have more noise than this share of their mean, and the clarity is low:
+# its finest patterns are then wasted, and it pays to repeat coarser ones.
 _GRAINIEST = 0.22
+_MURKY = 8.0
 
 
 def objection_to_detail(grid: Grid, looks: list[Cells], queries: float) -> str | None:
@@ -35,14 +36,15 @@ def objection_to_detail(grid: Grid, looks: list[Cells], queries: float) -> str |
     many = len(grid) >= _MANY_BLOCKS
     share = queries / (np.prod(grid.shape) * len(looks))
     depth = queries / (len(grid) * len(looks))
-    least_depth = _DEPTH_WITH_MANY if many else _DEPTH_WITH_FEW
+    grainy = min(map(_grain, looks)) > _GRAINIEST
+    least_depth = _DEPTH_WITH_MANY if many and not grainy else _DEPTH_WITH_FEW
     if queries < _FEWEST_QUERIES or share < _SMALLEST_SHARE or depth < least_depth:
         return "the budget is too small to follow detail"
     for_noise = _QUERIES_AT_UNIT_CLARITY / clarity * (_FEW_BLOCKS_FACTOR if len(grid) < _FEW_BLOCKS else 1)
     if queries < min(_FEWEST_QUERIES + for_noise, _ALWAYS_ENOUGH):
         return "the noise hides the detail that so few exposures could follow"
     nearly_full = next(limit for least, limit in _NEARLY_FULL if clarity >= least)
-    if share > nearly_full and not (many and min(map(_grain, looks)) > _GRAINIEST):
+    if share > nearly_full and not (many and grainy and clarity < _MURKY):
         return "so near a full scan, its patterns pass the least noise"
     return None
 

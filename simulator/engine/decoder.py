@@ -1,4 +1,4 @@
-"""Turns raw readings into answers: takes out the offset and the gain, and keeps track of the noise."""
+"""Turns raw readings into answers: takes out offset, gain and drift, and keeps track of the noise."""
 
 import copy
 
@@ -8,6 +8,7 @@ from devices.arrays import Array
 from devices.description import Description
 from devices.queries.flat import Flat
 from recovery.measurements import Answers
+from simulator.engine.drift import drift_in
 from simulator.engine.framing import Framing
 
 # The all-on reading must stand this many standard deviations above the all-off one to count as seen.
@@ -79,6 +80,8 @@ class Decoder:
         offset_coefficient = -coefficients.sum() - framing.total_coefficient
         values += framing.total_coefficient * total + offset_coefficient * offset
         share += framing.total_coefficient**2 * total_share + offset_coefficient**2 * offset_share
+        if count and framing.style == "shuffled":
+            values -= np.apply_along_axis(drift_in, 0, values)
         values[framing.inverted(count)] *= -1
         return Answers(framing.queries, values, np.full(values.shape, share * self._variance), framing.shown)
 

@@ -96,8 +96,29 @@ def test_an_unstated_lag_is_found_and_corrected(lag):
     assert f"run {lag} frame" in result.notes[0]
 
 
+@pytest.mark.parametrize("spectrometer", [False, True])
+def test_slow_drift_is_taken_out_of_a_long_walsh_scan(spectrometer):
+    scene = load_scene("astronaut", size=64, colour=spectrometer)
+    steady, drifting = (
+        acquire(
+            SimulatedCamera(scene, Rig(noise=2e-4, drift=drift, frame_time=1.0), spectrometer=spectrometer),
+            "hadamard",
+            solver="linear",
+        )
+        for drift in (0.0, 0.01)
+    )
+    assert np.std(drifting.image - scene) < 1.5 * np.std(steady.image - scene)
+
+
+def test_a_scene_is_never_taken_for_drift():
+    for name in ("camera", "chart", "stars", "flat"):
+        scene = load_scene(name, size=32)
+        camera = CountingCamera(scene, noise=None, offset=3.0)
+        np.testing.assert_allclose(acquire(camera, "hadamard", solver="linear").image, scene, atol=1e-9)
+
+
 def test_pairs_cancel_drift():
-    scene = speckle((16, 16))
+    scene = speckle((12, 16))
     single, paired = (
         acquire(
             SimulatedCamera(scene, Rig(drift=0.1, frame_time=1.0, pairs=pairs)), "hadamard", solver="linear"
