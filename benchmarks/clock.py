@@ -53,6 +53,7 @@ def main():
         panel.xaxis.set(
             major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter=NullFormatter()
         )
+        panel.tick_params(labelsize=8)
         panel.grid(alpha=0.3)
     key = panels.flat[-1]
     key.axis("off")
