@@ -83,7 +83,7 @@ def test_an_edited_scene_or_rig_makes_new_trials(read, tmp_path):
         ("seeds = [-1]", r"seeds\[0\]"),
         ('methods = ["hadamrd"]', "Did you mean 'hadamard'"),
         ('methods = [{ solver = "tv" }]', "needs its name"),
-        ('methods = [{ name = "raster", k = 1 }]', "option of raster"),
+        ('methods = [{ name = "raster", k = 1 }]', "Unknown raster option .k.. Known: solver"),
         ("budgets = [0.1]", "whole number of exposures"),
         ("sizes = [200000]", "past the limit"),
         ('sizes = ["big"]', "not a size"),
