@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from devices.arrays import Array, Shape
+from devices.arrays import Array, Shape, plane_of
 from devices.camera import DeviceError
 from devices.hardware.parts import Screen
 from devices.hardware.physical_camera import shape_text
@@ -92,7 +92,7 @@ def _layout(
                 "Say how many pixels the screen shows: --size, or shape or macropixel in the rig file."
             )
         shape = (max(height // screen.macropixel, 1), max(width // screen.macropixel, 1))
-    rows, columns = (1, *shape)[-2:]
+    rows, columns = plane_of(shape)
     macropixel = screen.macropixel or max(min(height // rows, width // columns), 1)
     size = (columns * macropixel, rows * macropixel)
     if size[0] > width or size[1] > height:

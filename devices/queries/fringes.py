@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from devices.arrays import Array
+from devices.arrays import Array, plane_of
 from devices.compiling import compiled
 from devices.queries.base import Queries, Transfer, unchanged
 
@@ -69,7 +69,7 @@ class Fringes(Queries):
 
     @property
     def _plane(self) -> tuple[int, int]:
-        return (1, *self.shape)[-2], self.shape[-1]
+        return plane_of(self.shape)
 
     @property
     def _period(self) -> int:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from devices.arrays import Array, Shape
+from devices.arrays import Array, Shape, plane_of
 from devices.queries.walsh import places
 from devices.queries.walsh_transform import padded_length
 
@@ -26,7 +26,7 @@ class Grid:
     @property
     def plane(self) -> tuple[int, int]:
         """The picture's (height, width)."""
-        return (1, *self.shape)[-2], self.shape[-1]
+        return plane_of(self.shape)
 
     @property
     def edges(self) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from devices.arrays import Array
+from devices.arrays import Array, plane_of
 from devices.queries import hashing
 from devices.queries.base import Queries
 from devices.queries.flat import Flat
@@ -19,7 +19,7 @@ _MAX_PARTS = 9
 
 def fourier(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
     """A sine and a cosine for each frequency, the lowest first. Dithered if there's no grey."""
-    height, width = (1, *setup.shape)[-2:]
+    height, width = plane_of(setup.shape)
     torus = (height, width) if setup.camera.levels is None else _commensurate(height, width)
     waves = _waves(*torus)
     dithered = not setup.camera.shows_grey

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from devices.arrays import Array, Shape
+from devices.arrays import Array, Shape, plane_of
 from devices.queries.walsh import places
 from devices.queries.walsh_transform import padded_length, rows_by_sequency, sylvester_signs
 from devices.spelling import unknown_name
@@ -29,7 +29,7 @@ def ordered_rows(shape: Shape, order: str) -> Array:
     """
     if order not in ORDERS:
         raise unknown_name("order", order, ORDERS)
-    height, width = (1, *shape)[-2:]
+    height, width = plane_of(shape)
     down, along = _side_rows(height)[:, None], _side_rows(width)
     rows = down * padded_length(width) + along
     i, j = np.broadcast_arrays(*np.ogrid[:height, :width])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from devices.arrays import Array, Shape
+from devices.arrays import Array, Shape, plane_of
 from devices.queries.listed import Pixels
 from devices.queries.walsh_transform import bit_reversed, padded_length
 from recovery.plan import Estimate, Plan, Setup
@@ -20,7 +20,7 @@ def raster(setup: Setup, *, solver: Solver = "nonlocal") -> Plan[Estimate]:
 
 def _coarse_to_fine(shape: Shape) -> Array:
     """Flat pixel numbers in the order of a Bayer dither matrix, so that every prefix is spread evenly."""
-    height, width = (1, *shape)[-2:]
+    height, width = plane_of(shape)
     side = padded_length(max(shape))
     rows, columns = np.ogrid[:height, :width]
     diagonal, rows = bit_reversed(rows ^ columns, side), bit_reversed(rows, side)

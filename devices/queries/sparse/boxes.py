@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from devices.arrays import Array
+from devices.arrays import Array, plane_of
 from devices.compiling import compiled
 from devices.queries.base import Queries, Transfer, unchanged
 
@@ -26,7 +26,7 @@ class Boxes(Queries):
 
     def __post_init__(self) -> None:
         top, bottom, left, right = self.bounds.T
-        height, width = (1, *self.shape)[-2:]
+        height, width = plane_of(self.shape)
         inside = (top >= 0) & (top <= bottom) & (bottom <= height)
         if not (inside & (left >= 0) & (left <= right) & (right <= width)).all():
             raise ValueError(f"A box lies outside the picture of shape {self.shape}.")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from devices.arrays import Array
+from devices.arrays import Array, plane_of
 from recovery.measurements import Measurements
 from recovery.solvers.steps.base import DataStep
 from recovery.solvers.steps.blockwise import blockwise_step
@@ -25,7 +25,7 @@ class Fit(DataStep):
     def __init__(self, known: Measurements) -> None:
         self._image_shape = known.image_shape
         self._steps = [_best_step(known.of_channel(channel)) for channel in range(known.channels or 1)]
-        self.stack_shape = (len(self._steps), *(1, *known.shape)[-2:])
+        self.stack_shape = (len(self._steps), *plane_of(known.shape))
         self.noise = float(np.mean([step.noise for step in self._steps if step]))
         self.coverage = min(1.0, len(known) / math.prod(self.stack_shape))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from devices.arrays import Array, Shape
+from devices.arrays import Array, Shape, plane_of
 from devices.queries.sparse.boxes import areas
 from recovery.spots.significance import ROUNDING
 
@@ -40,7 +40,7 @@ class Sky:
         return _terms(self.shape, bounds) @ self.coefficients
 
     def picture(self) -> Array:
-        y, x = np.ix_(*((2 * np.arange(side) + 1) / side - 1 for side in (1, *self.shape)[-2:]))
+        y, x = np.ix_(*((2 * np.arange(side) + 1) / side - 1 for side in plane_of(self.shape)))
         level, by_y, by_x, by_yy, by_xy, by_xx = self.coefficients
         light = level + (by_y + by_yy * y) * y + (by_x + by_xx * x + by_xy * y) * x
         return np.reshape(light, self.shape)
@@ -78,7 +78,7 @@ def _simplest_fit(terms: Array, sums: Array, variance: float) -> tuple[Array, fl
 def _terms(shape: Shape, bounds: Array) -> Array:
     """The sum of each of the quadratic's terms over each box."""
     means = []
-    for side, (low, high) in zip((1, *shape)[-2:], bounds.T.reshape(2, 2, -1), strict=True):
+    for side, (low, high) in zip(plane_of(shape), bounds.T.reshape(2, 2, -1), strict=True):
         centre = (low + high) / side - 1
         means.append((centre, centre**2 + ((high - low) ** 2 - 1) / (3 * side**2)))
     (y, yy), (x, xx) = means

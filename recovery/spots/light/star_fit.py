@@ -8,7 +8,7 @@ from scipy import ndimage
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
-from devices.arrays import Array
+from devices.arrays import Array, plane_of
 from devices.queries.sparse.boxes import painted
 from recovery.spots.light.field import Field
 from recovery.spots.significance import STANDS_OUT
@@ -29,7 +29,7 @@ _EVALUATIONS = 20
 
 def fitted_stars(field: Field) -> Array | None:
     """A picture of the stars that fit best, without the sky. None if the points are sharp or too many."""
-    shape = (1, *field.sky.shape)[-2:]
+    shape = plane_of(field.sky.shape)
     start = _first_guess(field, shape)
     stars = len(start) // 3
     if (

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from devices.arrays import Array
+from devices.arrays import Array, plane_of
 from devices.queries.sparse.boxes import painted
 from recovery.plan import Plan, Setup
 from recovery.spots.light.field import Field, denoised
@@ -13,7 +13,7 @@ from recovery.spots.light.star_fit import fitted_stars
 
 def surroundings(field: Field, rim: int) -> Array:
     """The one-pixel boxes in the points' light, and within `rim` steps of it."""
-    covered = painted((1, *field.sky.shape)[-2:], field.bounds, field.glimmers) > 0
+    covered = painted(plane_of(field.sky.shape), field.bounds, field.glimmers) > 0
     rows, columns = np.nonzero(ndimage.binary_dilation(covered, iterations=rim) if rim else covered)
     return np.stack([rows, rows + 1, columns, columns + 1], axis=1)
 

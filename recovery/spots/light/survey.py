@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from devices.arrays import plane_of
 from devices.queries.flat import Flat
 from devices.queries.sparse.boxes import Boxes, areas
 from devices.queries.walsh import Walsh
@@ -27,7 +28,7 @@ _USUAL_K = 16
 
 def survey_sky(setup: Setup, hints: Hints) -> Plan[tuple[Field, Ending]]:
     """The cells, read by whole-picture Walsh patterns. Each doubling keeps every earlier reading."""
-    height, width = (1, *setup.shape)[-2:]
+    height, width = plane_of(setup.shape)
     bounds = np.array([[0, height, 0, width]])
     (total,) = yield Round(Flat(setup.shape), preview=lambda known: np.zeros(setup.shape))
     spectrum, summed_variance = total.values, total.variances.sum()
