@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -30,9 +30,6 @@ class _Default:
         return repr(self.value)
 
 
-_NOTHING_MEASURED = (
-    "Nothing was measured: the budget is too small for one query, with its repeats and channels."
-)
 _DEFAULTS: dict[str, Any] = {"method": "auto", "budget": None, "seed": 0, "repeats": 1}
 _UNLESS_STORED: dict[str, Any] = {name: _Default(value) for name, value in _DEFAULTS.items()}
 
@@ -156,6 +153,4 @@ def _run(
             except Exception as second:  # it must not hide the first
                 error.add_note(f"The picture so far could not be made or saved: {second!r}")
         raise
-    if engine.budget and not result.cost.exposures:
-        result = replace(result, complete=False, notes=(_NOTHING_MEASURED,))
     return recorder.finish(result) if recorder else result

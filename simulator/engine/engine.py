@@ -24,6 +24,9 @@ from simulator.engine.result import Cost, Result
 from simulator.engine.schedule import frames_between, readings_of_each, scheduled
 
 MAX_REPEATS = 10_000
+_NOTHING_MEASURED = (
+    "Nothing was measured: the budget is too small for one query, with its repeats and channels."
+)
 
 
 class _Progress(NamedTuple):
@@ -204,6 +207,8 @@ class Engine:
             bytes=now.bytes - before.bytes,
             resent=now.resent - before.resent,
         )
+        if self.budget and not cost.exposures:
+            estimate = Estimate(estimate.image, complete=False, note=_NOTHING_MEASURED)
         notes = [estimate.note] if estimate.note else []
         notes += self._progress.decoder.warnings()
         if (lag := self.description.lag) != self._camera.description.lag:
