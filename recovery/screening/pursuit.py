@@ -1,5 +1,6 @@
 """Screens a trace: takes out whichever fault explains the most, until none is significant."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -165,7 +166,7 @@ class _Pursuit:
         tamed, misfit = fit.pulls.clip(-limits, limits), max(typical_square(scores), 0.5)
         found = []
         for trend in filter(self._flats_allow, fit.candidates(tamed)):
-            price = misfit * self._price(trend, fit.trends)
+            price = self._price(trend, fit.trends, misfit)
             if (worth := fit.worth(trend) - price) > outliers.worst.worth and fit.worth(trend, tamed) > price:
                 found.append((worth, trend))
         if not found:
@@ -199,10 +200,14 @@ class _Pursuit:
                 return True
         return False
 
-    def _price(self, trend: Trend, others: list[Trend]) -> float:
-        """Once there is drift, more of its shape is cheap."""
+    def _price(self, trend: Trend, others: list[Trend], misfit: float) -> float:
+        """The χ² that a trend must explain. Once there is drift, more of its shape is cheap."""
+        if trend.kind == "ripple":
+            # It swells the noise that it is judged by, so this is the likelihood ratio for an unknown scale.
+            count = np.count_nonzero(self._fit.model.good)
+            return misfit * count * -math.expm1(-trend.price / count)
         drifting = trend.kind == "drift" and any(each.kind == "drift" for each in others)
-        return trend.price / (3 if drifting else 1)
+        return misfit * trend.price / (3 if drifting else 1)
 
     def _prune(self) -> None:
         """Drop the trends that later finds have made needless."""
@@ -210,7 +215,7 @@ class _Pursuit:
             fit = self._fit
             without = Regression(fit.model, self._even, [each for each in fit.trends if each is not trend])
             misfit = max(typical_square(fit.model.row_scores(fit.values)[0]), 0.5)
-            if without.worth(trend) < misfit * self._price(trend, without.trends):
+            if without.worth(trend) < self._price(trend, without.trends, misfit):
                 self._fit = without
 
     def _readmitted(self) -> bool:

@@ -208,7 +208,7 @@ class Engine:
         for watcher in self._watchers:
             watcher.round_ended()
         journal = self._progress.journal
-        made_room = affordable and journal.entries[-1].retaken
+        made_room = affordable and (journal.entries[-1].retaken or not self._player.out_of_time)
         return tuple(map(filled, journal.replies[number])) if made_room else journal.replies[number]
 
     def _room(self, framings: Sequence[Framing]) -> float:
@@ -223,12 +223,16 @@ class Engine:
             stored = player.open(framings, batches, stretches, calibration=calibration, counted=counted)
             self._progress = _Progress(journal, framings if counted else (), stretches)
             end = stored if player.ahead() else sum(map(len, batches))
-            # A round that is most of the scan, as a fixed scan's is, gives up its last frames to retakes.
-            watched = counted and self._thorough and player.ahead() is None and end >= journal.exposures
+            # A round that is most of the scan, or a fixed scan's last, gives up its last frames to retakes.
+            main = end >= journal.exposures
+            closing = end >= self._room(framings) and in_hadamard_scan(each.queries for each in framings)
+            before = 0 if main else journal.exposures
+            watched = counted and self._thorough and player.ahead() is None and (main or closing)
             watched = watched and journal.decoder.sees_light and not are_sketches(framings)
             need = 0
             while player.taken < end and not player.out_of_time:
-                player.play(next_look(player.taken, end, need) if watched else end, lag)
+                stop = next_look(before + player.taken, before + end, need) - before
+                player.play(stop if watched else end, lag)
                 if player.taken < end and not player.out_of_time:
                     need = self._look()
                     if need and player.taken + (room := self._remaining()) - need < end:

@@ -7,12 +7,15 @@ import pytest
 from benchmarks.targets import bars, chessboard
 from benchmarks.troubles import Bench
 from devices import DeviceError, FunctionCamera, SimulatedCamera
+from devices.queries.grid import Grid
 from devices.queries.listed import Pixels
 from devices.queries.walsh import Walsh, natural_rows
 from devices.rig import Rig
 from recovery import Round, solve
+from recovery.adaptive.first_look import first_look, scan_on
 from scenes import load_scene
 from simulator import acquire, load_run
+from simulator.engine.engine import Engine
 from simulator.runs.reading import read_run
 from simulator.runs.replay import replayed
 
@@ -205,3 +208,34 @@ def test_any_camera_gets_over_spikes_and_dropouts(variety):
 
     faults = {"spikes": 0.01, "spike_size": 0.4, "dropouts": 0.002, "dropout_length": 8}
     assert np.median([error(seed, **faults) / error(seed) for seed in range(3)]) < 1.2
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_fixed_scan_after_a_first_look_keeps_room_for_a_retake(seed):
+    scene = load_scene("text", size=16)
+
+    def look_then_scan(setup):
+        yield from first_look(setup, Grid(setup.shape, (4, 8)))
+        yield from scan_on(setup)
+        return solve(setup.known(), "linear")
+
+    result = acquire(Bench(scene, seed, spikes={50: 0.2}).camera(), look_then_scan, 64)
+    assert "1 spike, reading 51; retaken." in result.notes
+
+
+def test_a_plan_goes_on_when_the_room_for_retakes_is_not_needed_after_all(monkeypatch):
+    monkeypatch.setattr(Engine, "_look", lambda engine: 4)
+
+    def scan_and_finish(setup):
+        yield from scan_on(setup)
+        return np.full(setup.shape, 7.0)
+
+    result = acquire(Bench(SCENE, 0).camera(), scan_and_finish, BUDGET)
+    assert result.cost.exposures < BUDGET
+    assert result.complete and (result.image == 7).all()
+
+
+def test_ripple_is_found_in_a_small_full_scan_of_two_rounds():
+    scene = load_scene("camera", size=16)
+    results = [acquire(SimulatedCamera(scene, "rough-bench", seed=seed), "auto", 256) for seed in range(4)]
+    assert sum("ripple" in " ".join(result.notes) for result in results) >= 3
