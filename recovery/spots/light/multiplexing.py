@@ -4,6 +4,8 @@ References:
     Harwit and Sloane, Hadamard Transform Optics (1979).
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from devices.arrays import Array
@@ -18,6 +20,9 @@ from recovery.plan import Plan, Preview, Round, Setup
 _SHORTEST_MULTIPLEX = 8
 # With this many queries to spare, nearly all the boxes of a round can be multiplexed.
 MULTIPLEX_OVERHEAD = 3
+# Light this many standard deviations from what is possible has so many of its likeliest culprits retaken.
+_IMPOSSIBLE = 10.0
+_SUSPECTS = 4
 
 
 def affordable(setup: Setup) -> float:
@@ -58,9 +63,31 @@ def read_boxes(setup: Setup, bounds: Array, queries: int, preview: Preview) -> P
     sums, variances = [], []
     for boxes, answers in zip(sets, (yield Round(*sets, preview=preview)), strict=True):
         if boxes.on_off:
-            sums.append(walsh_transform(answers.values)[-len(boxes.bounds) :] * 2 / len(boxes))
+            values = yield from _without_spike(setup, boxes, answers.values, preview)
+            sums.append(walsh_transform(values)[-len(boxes.bounds) :] * 2 / len(boxes))
             variances.append(np.full(len(boxes.bounds), 4 * setup.noise**2 / len(boxes)))
         else:
             sums.append(answers.values)
             variances.append(answers.variances)
     return np.concatenate(sums), np.concatenate(variances)
+
+
+def _without_spike(setup: Setup, boxes: Boxes, values: Array, preview: Preview) -> Plan[Array]:
+    """A multiplexed set's answers. One wild reading would put a false point of light in half of its boxes.
+
+    It shows as negative light in the other half, and as light in the columns that no box takes.
+    """
+    impossible = walsh_transform(values)
+    impossible[0], impossible[-len(boxes.bounds) :] = 0, np.minimum(impossible[-len(boxes.bounds) :], 0)
+    limit = _IMPOSSIBLE * setup.noise
+    if not limit or np.count_nonzero(np.abs(impossible) > limit * len(boxes) ** 0.5) < 2:
+        return values
+    count = int(min(_SUSPECTS, affordable(setup)))
+    if not len(suspects := np.argsort(-np.abs(walsh_transform(impossible)), kind="stable")[:count]):
+        return values
+    (again,) = yield Round(replace(boxes, mixing=Walsh((len(boxes),), suspects)), preview=preview)
+    mended = values.copy()
+    mended[suspects] = np.where(
+        np.abs(again.values - values[suspects]) > limit, again.values, values[suspects]
+    )
+    return mended

@@ -4,6 +4,7 @@ from scipy.ndimage import gaussian_filter
 
 from benchmarks.photographs import FILES, on_off_camera, photograph
 from benchmarks.sparse import points_of_light
+from benchmarks.troubles import Bench
 from devices import SimulatedCamera
 from recovery.plan import Estimate
 from recovery.spots.cells import Cells
@@ -99,3 +100,13 @@ def test_blurred_stars_from_one_percent():
     scene = star_field(512, 20)
     result = acquire(on_off_camera(scene, 1e-5), "auto", "1%")
     assert np.linalg.norm(result.image - scene) <= 0.01 * np.linalg.norm(scene - scene.min())
+
+
+@pytest.mark.parametrize("size", [0.2, -0.2])
+def test_a_spike_among_multiplexed_boxes_is_retaken(size):
+    scene = load_scene("stars", size=64)
+    errors = [
+        np.std(acquire(Bench(scene, 0, spikes=spikes).camera(), "auto", 300).image - scene)
+        for spikes in ({}, *({reading: size} for reading in (85, 100, 120, 150)))
+    ]
+    assert np.median(errors[1:]) < 1.5 * errors[0]
