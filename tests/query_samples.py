@@ -1,5 +1,7 @@
 """One small example of each variety of the basic query types, all of one shape."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from devices.queries.blocks import BlockPatterns, MixedBlocks
@@ -8,6 +10,7 @@ from devices.queries.flat import Flat
 from devices.queries.fringes import Fringes
 from devices.queries.grid import Grid
 from devices.queries.listed import Listed, Pixels
+from devices.queries.spread_blocks import SpreadBlocks
 from devices.queries.walsh import Walsh, natural_rows
 
 SHAPE = (6, 10)
@@ -38,6 +41,8 @@ def _samples():
         "graded blocks": graded,
         "bitmaps": Bitmaps.of(sparse),
         "bipolar bitmaps": Bitmaps.of(sparse, bipolar=True),
+        "spread on/off": SpreadBlocks(SHAPE, replace(on_off, blocks=np.array([3, 3, 1, 1, 0, 2])), 8),
+        "spread graded": SpreadBlocks(SHAPE, replace(graded, blocks=np.array([1, 1, 1, 1, 0, 0])), 16),
         "mixed on/off": MixedBlocks(SHAPE, on_off, 4),
         "mixed graded": MixedBlocks(SHAPE, graded, 4),
     }

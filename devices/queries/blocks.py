@@ -57,9 +57,12 @@ class BlockPatterns(Queries):
 
     def opposite(self) -> "BlockPatterns":
         """The same patterns with bright and dark exchanged."""
-        return replace(self, levels=-self.levels if self.bipolar else self.top - self.levels)
+        return replace(self, levels=self.opposite_levels(self.levels))
 
-    def painted(self, which: slice, values: Array) -> Array:
+    def opposite_levels(self, levels: Array) -> Array:
+        return -levels if self.bipolar else self.top - levels
+
+    def painted(self, which: Array | slice, values: Array) -> Array:
         """A picture with `values` added onto the blocks of these queries."""
         pixels = self.grid.pixels[self.blocks[which]].ravel()
         return np.bincount(pixels + 1, values.ravel(), self.pixels + 1)[1:].astype(float).reshape(self.shape)
@@ -72,7 +75,7 @@ class MixedBlocks(Queries):
     A group takes `order` queries. In the j-th, pattern i is shown as it is where entry (j, i + 1) of the
     Sylvester matrix is 1, and as its opposite where it is -1. Every pattern is then in every reading,
     which divides its noise by √order. Column 0 is left free: it collects what the readings share, so the
-    offset and the blocks' own sums cancel.
+    offset and the blocks' own sums cancel. Run files hold these; the plans use `SpreadBlocks`.
     """
 
     kind = "mixed-blocks"
@@ -115,9 +118,8 @@ class MixedBlocks(Queries):
     def steps(self) -> int | None:
         return self.patterns.steps
 
-    def unmixed(self, values: Array, transfer: Transfer = unchanged) -> tuple[Array, Array]:
-        """(weights, readings) for each pattern of the groups that `values` answers in full."""
+    def unmixed(self, values: Array, variances: Array) -> tuple[Array, Array]:
+        """What each pattern reads, less its opposite and halved, and the variance, in whole groups."""
         whole = values[: len(values) // self.order * self.order]
         readings = walsh_transform(whole / self.order, self.order).reshape(-1, self.order)[:, 1:].ravel()
-        weights = (self.patterns.weights(transfer) - self.patterns.opposite().weights(transfer)) / 2
-        return weights[: len(readings)], readings
+        return readings, np.full(len(readings), variances.mean() / self.order)

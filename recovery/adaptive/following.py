@@ -5,7 +5,7 @@ import math
 from devices.queries.grid import Grid
 from recovery.adaptive.blocks.block_design import MOST_CELLS, BlockDesign
 from recovery.adaptive.first_look import SMALLEST_CELL, Look, halved, scan_on, walsh_round
-from recovery.adaptive.pacing import thinking_seconds
+from recovery.adaptive.pacing import rounds_despite_lag, thinking_seconds
 from recovery.adaptive.resolution import resolved_coefficients
 from recovery.adaptive.so_far import Belief, answer_noise, is_bipolar
 from recovery.adaptive.walsh_design import WalshDesign, sparser_in_walsh
@@ -22,7 +22,7 @@ _MOST_EXACT_WORK = _MOST_WORK / 6
 # It begins when the lowest Walsh patterns have had this share of its frames.
 _WALSH_SHARE = 0.25
 # Fewer than this show too little to steer by, and miss the rows and columns that things stand in.
-_FEWEST_WALSH = 84
+_FEWEST_WALSH = 48
 # Larger blocks are better and slower. One holds up to this many resolved coefficients.
 _BLOCK_COEFFICIENTS = 16
 _FEWEST_BLOCKS = 16
@@ -49,12 +49,15 @@ def choose_design(setup: Setup, look: Look) -> Design:
     """The whole picture at once where that is affordable, and blocks elsewhere."""
     camera, pixels, bipolar = setup.camera, setup.camera.pixels_inside, is_bipolar(setup.camera)
     readings, coefficients, frames = _readings(setup), resolvable(setup, look), dense_frames(setup)
+    if setup.noise and coefficients <= len(look.grid) and camera.channels is None and setup.mask is None:
+        # The noise hides all that is finer than the look, so any edges would be the noise's own.
+        return WalshDesign(setup.shape, "with the Walsh patterns that stand out of the noise")
     if frames == readings or max(coefficients, 2 * len(look.grid)) <= frames:
         showings = math.ceil((readings - len(look.grid)) / max(frames - len(look.grid), 1)) or 1
         return WholeDesign(setup.shape, bipolar, setup.seed, showings)
     grid, largest = Grid(setup.shape, (1, 1)), _BLOCK_COEFFICIENTS * pixels / coefficients
-    # Noise needs many blocks to share each exposure. Without it they may be twice as large, if left unbinned.
-    largest = max(largest, SMALLEST_CELL, 0 if setup.noise else min(2 * largest, MOST_CELLS))
+    # They may be twice as large if that leaves them unbinned.
+    largest = max(largest, SMALLEST_CELL, min(2 * largest, MOST_CELLS))
     while (len(grid) < _FEWEST_BLOCKS or math.prod(grid.block_shape) > largest) and look.grid.refines(
         halved(grid)
     ):
@@ -72,7 +75,7 @@ def follow_detail(setup: Setup, design: Design, look: Look, rounds: int) -> Plan
         if (more := max(int(_WALSH_SHARE * frames), min(_FEWEST_WALSH, setup.pixels // 4)) - known) > 0:
             yield from walsh_round(setup, more * price)
             rounds -= 1
-    for left in range(rounds, 0, -1):
+    for left in range(rounds_despite_lag(setup, rounds), 0, -1):
         if clock := setup.clock:
             seconds = thinking_seconds(setup, dense_frames(setup) * isinstance(design, WholeDesign))
             if clock.left() < 2 * seconds + clock.pace.latency:  # the rig was slower than it seemed

@@ -1,4 +1,4 @@
-"""How many rounds are worth their time, under a budget in seconds.
+"""How many rounds are worth what they cost: time, under a budget in seconds, or the exposures of a lag.
 
 Each round costs the rig's latency and some thinking, in which a fixed scan would go on taking exposures.
 The figures are typical of photographs: benchmarks/rounds.py and benchmarks/clock.py measure them.
@@ -33,3 +33,11 @@ def best_rounds(setup: Setup, most: int, dense_frames: float) -> int:
         return _DOUBLING * math.log2(exposures + 1e-9) + _LEAD * max(0, 1 - 2 / rounds)
 
     return max(range(1, most + 1), key=decibels)
+
+
+def rounds_despite_lag(setup: Setup, most: int) -> int:
+    """A late detector costs each round some exposures. This many rounds balance that against their gain."""
+    if not setup.camera.lag:
+        return most
+    balanced = math.sqrt(2 * math.log(2) * _LEAD / _DOUBLING * setup.remaining() / setup.camera.lag)
+    return min(most, max(1, round(balanced)))

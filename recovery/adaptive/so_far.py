@@ -9,6 +9,7 @@ from devices.arrays import Array
 from devices.description import Description
 from recovery.adaptive.prior import prior_fields
 from recovery.adaptive.resolution import resolution_of, resolved_coefficients
+from recovery.adaptive.stripes import Stripes, stripes_of
 from recovery.measurements import Measurements, in_working_units
 from recovery.noise import NoiseModel
 from recovery.solvers.nonlocal_prior import NETWORK_SHARE, nonlocal_denoiser
@@ -34,6 +35,7 @@ class Belief:
         inside: the pixels that can be lit.
         noise: the variance of a ±1 pattern's answer, given the light of its frame.
         contrast: the unit, in scene units.
+        forecasts: what each set of queries was expected to read, in scene units. None for the first look.
     """
 
     known: Measurements
@@ -41,6 +43,7 @@ class Belief:
     inside: Array
     noise: NoiseModel
     contrast: float
+    forecasts: tuple[Array | None, ...]
 
     @classmethod
     def of(cls, known: Measurements, noise: NoiseModel, before: "Belief | None") -> "Belief":
@@ -56,7 +59,25 @@ class Belief:
             data.inside,
             replace(noise, read=noise.read / contrast**2, photon=noise.photon / contrast),
             contrast,
+            before.forecast(known) if before else (None,) * len(known.answers),
         )
+
+    def forecast(self, later: Measurements) -> tuple[Array | None, ...]:
+        """`forecasts`, and this picture's for the queries that have been answered since."""
+        image = self.contrast * np.moveaxis(self.stack, 0, -1).reshape(later.image_shape)
+        new = later.answers[len(self.forecasts) :]
+        return *self.forecasts, *(replace(later, answers=(each,)).apply(image) for each in new)
+
+    @property
+    def misses(self) -> Measurements:
+        """The measurements less their forecasts: the innovations. Zero where nothing was forecast."""
+        answers = (
+            replace(
+                each, values=0 * each.values if expected is None else each.values - expected / self.contrast
+            )
+            for each, expected in zip(self.known.answers, self.forecasts, strict=True)
+        )
+        return replace(self.known, answers=tuple(answers))
 
     @cached_property
     def total(self) -> float:
@@ -70,11 +91,12 @@ class Belief:
         coefficients = resolved_coefficients(pixels, readings, 1.0, noise)
         return resolution_of(pixels, coefficients, 1 + (min(self.inside.shape) > 1))
 
-    def fields(self, channels: Array | slice, resolution: float) -> Array:
-        """The prior of these channels' strongest component."""
+    def prior(self, channels: Array | slice, resolution: float) -> tuple[Array, list[Stripes]]:
+        """The fields of the edges' model and the stripes, for these channels' strongest component."""
         stack = self.stack[channels]
         picture = mixed(principal_components(stack)[0][:1], stack)[0] / len(stack) ** 0.5
-        return prior_fields(picture, resolution, self.inside)
+        fields = prior_fields(picture, resolution, self.inside)
+        return fields, stripes_of(picture, float(np.mean(fields[0, self.inside] ** 2)), resolution)
 
 
 def _updated(data: DataFidelity, scale: ImageScale, last: Array | None, turn: int) -> Array:

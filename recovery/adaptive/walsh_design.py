@@ -31,9 +31,8 @@ def sparser_in_walsh(belief: Belief) -> bool:
 
 @dataclass(frozen=True)
 class WalshDesign:
-    manner = "with the Walsh patterns that describe its grid"
-
     shape: Shape
+    manner: str = "with the Walsh patterns that describe its grid"
 
     def sample(self) -> Queries:
         """A query that costs what each of this design's does."""

@@ -11,6 +11,7 @@ from devices.queries.grid import Grid
 from recovery.adaptive.binning import Binning
 from recovery.adaptive.blocks.packer import Packer
 from recovery.adaptive.blocks.proposals import Wanted, propose
+from recovery.adaptive.blocks.sharing import set_sizes
 from recovery.adaptive.so_far import Belief
 from recovery.solvers.steps.block_readings import block_readings
 
@@ -18,9 +19,8 @@ from recovery.solvers.steps.block_readings import block_readings
 MOST_CELLS = 300
 # A block may take this many times its even share of a round.
 _GREED = 6.0
-# Later rounds look for fainter things, so groups are sized as if the noise were this much larger,
-# times the factor by which the scan has still to grow.
-_CAUTION = 6.0
+# Later rounds look for fainter things, so patterns are shown as long as if the noise were this much larger.
+_CAUTION = 3.0
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,14 @@ class BlockDesign:
 
     def __call__(self, belief: Belief, count: int, most: int) -> list[Queries] | None:
         """About `count` queries and at most `most`, or None if the scan so far doesn't keep to the blocks."""
-        if (readings := block_readings(belief.known, self.grid)) is None:
+        if (readings := block_readings(belief.misses, self.grid)) is None:
             return None
         blocks, cells = len(self.grid), Binning(self.grid.block_shape, 1)
         while len(cells) > MOST_CELLS:
             cells = Binning(cells.plane, cells.side + 1)
 
-        def noise(group: float) -> float:
-            return float(belief.noise.variance(belief.total * group / blocks / 2)) / group
+        def noise(order: int) -> float:
+            return float(belief.noise.variance(belief.total * min(order / blocks, 1) / 2)) / order
 
         share = count / (blocks * len(belief.stack))
         turns = max(min(int(_GREED * share) + 2, len(cells)), math.ceil(share) + 1)
@@ -57,5 +57,5 @@ class BlockDesign:
         packer = Packer(self.grid, cells, self.bipolar, self.graded)
         if not noise(blocks):
             return packer.singly(proposals, count)
-        caution = _CAUTION * (len(belief.known) + most) / (len(belief.known) + count)
-        return packer.mixed(proposals, count, most, noise, caution)
+        orders = set_sizes(count, most, blocks, len(belief.stack))
+        return packer.spread(proposals, orders, lambda order: _CAUTION * noise(order))

@@ -7,10 +7,12 @@ import numpy as np
 
 from devices.arrays import Array
 from devices.queries.base import Queries
-from devices.queries.blocks import BlockPatterns, MixedBlocks
+from devices.queries.blocks import BlockPatterns
 from devices.queries.grid import Grid
+from devices.queries.spread_blocks import SpreadBlocks
 from recovery.adaptive.binning import Binning
 from recovery.adaptive.blocks.proposals import Proposals
+from recovery.adaptive.blocks.sharing import share_out
 
 _GRADED_TOP = 127
 
@@ -34,50 +36,33 @@ class Packer:
             for channel in np.unique(channels).tolist()
         ]
 
-    def mixed(
-        self, proposals: Proposals, count: int, most: int, noise: Callable[[int], float], caution: float
-    ) -> list[Queries]:
-        """Hadamard-mixed groups: at least `count` queries if there are proposals enough, `most` at most.
+    def spread(self, proposals: Proposals, orders: list[int], noise: Callable[[int], float]) -> list[Queries]:
+        """Sets of so many exposures that the blocks share, each on the channel that gains most from it.
 
-        A large group has less noise, a small one keeps to the busiest blocks. Each group gets the size
-        and channel with the greatest gain for each query, judged at `caution` times the real noise,
-        which is `noise(size)` for each pattern of a group.
+        A pattern that is shown throughout a set is judged at `noise(order)`.
         """
         blocks, channels, turns = proposals.numerators.shape
-        numerators = np.pad(proposals.numerators, ((0, 0), (0, 0), (0, 1)))
-        variances = np.pad(proposals.variances, ((0, 0), (0, 0), (0, 1)), constant_values=1)
-        next_turn = np.zeros((blocks, channels), dtype=int)
-        groups: dict[tuple[int, int], list[tuple[Array, Array]]] = {}
-        taken = 0
-        while taken < min(count, most):
-            next_numerators, next_variances = (
-                np.take_along_axis(a, next_turn[..., None], 2)[..., 0] for a in (numerators, variances)
-            )
-            best, order, channel = 0.0, 0, 0
-            for size in (1 << power for power in range(min(blocks, most - taken).bit_length())):
-                members = max(size - 1, 1)
-                gains = np.partition(
-                    next_numerators / (next_variances + caution * noise(size)), -members, axis=0
-                )[-members:]
-                if (each := gains.sum(axis=0) / size).max() > best:
-                    best, order, channel = each.max(), size, int(each.argmax())
-            if not order:
-                break
-            gains = next_numerators[:, channel] / (next_variances[:, channel] + noise(order))
-            chosen = np.sort(np.argsort(-gains, kind="stable")[: max(order - 1, 1)])
-            groups.setdefault((channel, order), []).append(
-                (chosen, next_turn[chosen, channel].clip(max=turns - 1))
-            )
-            next_turn[chosen, channel] = (next_turn[chosen, channel] + 1).clip(max=turns)
-            taken += order
+        numerators = np.pad(proposals.numerators, ((0, 0), (0, 0), (0, turns)))
+        variances = np.pad(proposals.variances, ((0, 0), (0, 0), (0, turns)), constant_values=1)
+        shown = np.zeros((blocks, channels), dtype=int)
+
+        def offer(channel: int, order: int) -> tuple[Array, float]:
+            ahead = shown[:, channel, None] + np.arange(turns)
+            figures = (np.take_along_axis(each[:, channel], ahead, 1) for each in (numerators, variances))
+            return share_out(next(figures), next(figures), noise(order), order)
 
         asked: list[Queries] = []
-        for (channel, order), alike in groups.items():
-            chosen, turn = np.concatenate(alike, axis=1)
-            patterns = self._patterns(proposals, chosen, channel, turn)
-            asked.append(
-                patterns if order == 1 else MixedBlocks(patterns.shape, patterns, order, channel=channel)
-            )
+        for order in orders:
+            offers = [offer(channel, order) for channel in range(channels)]
+            channel = int(np.argmax([gain for _, gain in offers]))
+            if not (counts := offers[channel][0]).any():
+                break
+            busiest = np.argsort(-counts, kind="stable")
+            chosen = np.repeat(busiest, counts[busiest])
+            turn = np.concatenate([shown[block, channel] + np.arange(counts[block]) for block in busiest])
+            patterns = self._patterns(proposals, chosen, channel, turn.clip(max=turns - 1))
+            asked.append(SpreadBlocks(patterns.shape, patterns, order, channel=channel))
+            shown[:, channel] = (shown[:, channel] + counts).clip(max=turns)
         return asked
 
     def _patterns(self, proposals: Proposals, blocks: Array, channel: int, turns: Array) -> BlockPatterns:

@@ -12,11 +12,11 @@ import numpy as np
 from devices.arrays import Array
 from devices.compiling import compiled
 
-# Readings that surprise the model scale it up, and dull ones down: by the ratio of squared misses to their
-# expectation, with older readings fading, a few imagined unsurprising ones, and a cautious power.
+# Readings that the picture failed to forecast scale a block's model up, and dull ones down: by the ratio of
+# squared misses to their expectation, with older ones fading, an imagined ordinary one, and a cautious power.
 _FADING = 0.73
-_IMAGINED = 2.0
-_SURPRISE_POWER = 0.17
+_IMAGINED = 0.5
+_SURPRISE_POWER = 0.4
 # As a share of the prior's trace: keeps float32 conditioning stable, and shuns nearly repeated patterns.
 _JITTER = 5e-4
 _POWER_ITERATIONS = 8
@@ -36,7 +36,7 @@ def search_blocks(
 ) -> None:
     """Fill `found` = (patterns, ‖Cw‖², wᵀCw), indexed by (block, channel, turn), with each block's best.
 
-    `readings` = (channels, weights, values, variances); block b's run from `starts[b]`. A pattern has
+    `readings` = (channels, weights, misses, variances); block b's run from `starts[b]`. A pattern has
     weights in [-1, 1], and its figures allow for the readings and for the patterns before it.
     """
     patterns, numerators, predictive = found
@@ -64,21 +64,17 @@ def _condition(
     covariance: Array, readings: Readings, start: int, stop: int, jitter: float, column: Array
 ) -> float:
     """Kalman-update `covariance` with a block's readings. Returns the scale that their surprises call for."""
-    channels, weights, values, variances = readings
+    channels, weights, misses, variances = readings
     size = weights.shape[1]
-    mean = np.zeros(len(covariance), np.float32)
     surprise = evidence = 0.0
     for i in range(start, stop):
         first = channels[i] * size
         signal = _multiply(covariance, first, weights[i], column)
         total = signal + variances[i] + jitter
-        miss = values[i] - _dot(mean, first, weights[i])
-        for place in range(len(mean)):
-            mean[place] += miss / total * column[place]
         _downdate(covariance, column, total)
-        if i - start >= len(covariance) // size:  # the block sums come first, and say nothing of texture
+        if misses[i]:  # nothing was forecast of the first look
             share = signal / total
-            surprise = _FADING * surprise + share * (miss * miss / total - (1 - share))
+            surprise = _FADING * surprise + share * (misses[i] ** 2 / total - (1 - share))
             evidence = _FADING * evidence + share * share
     return ((_IMAGINED + max(surprise, 0.0)) / (_IMAGINED + evidence)) ** _SURPRISE_POWER
 

@@ -47,6 +47,7 @@ class Proposals:
 
 
 def propose(belief: Belief, readings: BlockReadings, wanted: Wanted) -> Proposals:
+    """`readings` hold the belief's misses."""
     bands = np.array_split(np.arange(len(belief.stack)), -(-len(belief.stack) // _BAND))
     found = [_propose_for_band(belief, readings, band, wanted) for band in bands]
     return Proposals(*(np.concatenate(arrays, axis=1) for arrays in zip(*found, strict=True)))
@@ -61,34 +62,28 @@ def _propose_for_band(
     own = np.isin(readings.channels, band)
     blocks, channels, weights = readings.blocks[own], readings.channels[own], readings.weights[own]
     starts = np.searchsorted(blocks, np.arange(len(grid) + 1))
-    fields = cells.prior(np.array([grid.cut(field) for field in belief.fields(band, resolution)]), inside)
+    fields, stripes = belief.prior(band, resolution)
+    fields = cells.prior(np.array([grid.cut(field) for field in fields]), inside)
     colours = colour_covariances(belief.stack[band], grid)
-    # The model has zero mean, so each block's own mean is taken out of its readings.
-    areas = inside.sum(axis=1)
-    means = np.array([(grid.cut(picture) * inside).sum(axis=1) for picture in belief.stack]) / np.maximum(
-        areas, 1
-    )
-    values = readings.values[own] - means[channels, blocks] * weights.sum(axis=1)
-    known = (channels - band[0], cells.weights(weights, inside[blocks]), values, readings.variances[own])
-    # Under noise, or in cells, the picture's fine detail is too rough a guess to learn from.
-    sharp = not noise and cells.side == 1
-    texture = Texture(belief.stack[band].mean(axis=0), resolution, grid, inside) if sharp else None
+    weights = cells.weights(weights, inside[blocks])
+    known = (channels - band[0], weights, readings.values[own], readings.variances[own])
+    texture = Texture(belief.stack[band].mean(axis=0), resolution, grid, inside)
 
     patterns = np.zeros((len(grid), len(band), turns, len(cells)), np.float32)
     numerators, variances = np.zeros((2, len(grid), len(band), turns))
 
     def search(part: slice) -> None:
         found = (patterns[part], numerators[part], variances[part])
-        spatial = spatial_covariances(fields[part], cells.shape[1])
-        if texture:
-            spatial = texture.blended(spatial, part)
+        spatial = texture.blended(spatial_covariances(fields[part], cells.shape[1]), part, cells)
+        for each in stripes:
+            spatial += each.in_blocks(grid, part, cells, inside)
         search_blocks(spatial, colours[part], starts[part.start :], known, noise, graded, found)
 
     in_slices(search, len(grid), max(1, _SLICE_VALUES // len(cells) ** 2))
     if not noise:  # exact readings have nothing to add once there is one for each pixel
         taken = np.zeros((len(grid), len(band), 1))
         np.add.at(taken, (blocks, known[0]), 1)
-        numerators *= taken + np.arange(turns) < areas[:, None, None]
+        numerators *= taken + np.arange(turns) < inside.sum(axis=1)[:, None, None]
     return patterns, numerators, variances
 
 

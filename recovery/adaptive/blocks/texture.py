@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from devices.arrays import Array
 from devices.queries.grid import Grid
+from recovery.adaptive.binning import Binning
 
 # The ensemble's share of each block's variance.
 _SHARE = 0.17
@@ -29,10 +30,10 @@ class Texture:
         self._places, self._inside = rows * width + columns, inside
         self._shifts = np.add.outer(shifts * width, shifts).ravel()
 
-    def blended(self, covariances: Array, blocks: slice) -> Array:
-        """These blocks' `covariances`, (blocks, places, places), with the ensemble's share mixed in."""
-        copies = self._detail.take(self._places[blocks, :, None] + self._shifts)
-        copies *= self._inside[blocks, :, None]
-        energies = np.einsum("bps,bps->b", copies, copies) + np.float32(1e-9)
+    def blended(self, covariances: Array, blocks: slice, cells: Binning) -> Array:
+        """These blocks' `covariances`, (blocks, cells, cells), with the ensemble's share mixed in."""
+        copies = self._detail.take(self._places[blocks, None] + self._shifts[:, None])
+        copies = cells.summed(copies * self._inside[blocks, None])
+        energies = np.einsum("bsp,bsp->b", copies, copies) + np.float32(1e-9)
         copies *= np.sqrt(_SHARE * np.einsum("bpp->b", covariances) / energies)[:, None, None]
-        return (1 - _SHARE) * covariances + copies @ copies.mT
+        return (1 - _SHARE) * covariances + copies.mT @ copies

@@ -12,6 +12,7 @@ from recovery.adaptive.binning import Binning
 from recovery.adaptive.so_far import Belief
 from recovery.adaptive.whole.ascent import best_frames
 from recovery.adaptive.whole.posterior import Posterior
+from recovery.adaptive.whole.striped_root import StripedRoot
 from recovery.adaptive.whole.vecchia import PriorRoot
 from recovery.solvers.steps.dense import dense_readings
 
@@ -41,8 +42,10 @@ class WholeDesign:
         # The total is known far better than any one reading, so a frame tells what its ±1 pattern does.
         unsigned = (rows.min(axis=1) == 0) & (rows.sum(axis=1) < inside.sum())
         rows[unsigned] -= np.float32(0.5) * inside
-        fields = cells.prior(belief.fields(slice(None), resolution).reshape(5, -1), inside)
-        posterior = Posterior(PriorRoot(fields, cells.shape[1]), cells.weights(rows, inside), variances)
+        fields, stripes = belief.prior(slice(None), resolution)
+        edges = PriorRoot(cells.prior(fields.reshape(5, -1), inside), cells.shape[1])
+        root = StripedRoot(edges, stripes, cells, cells.summed(inside))
+        posterior = Posterior(root, cells.weights(rows, inside), variances)
 
         frames = math.ceil(count / self.showings)
         signs = hashing.signs(hashing.derive(self.seed, len(belief.known)), np.arange(len(cells) * frames))

@@ -8,12 +8,14 @@ import numpy as np
 from devices.arrays import Array, Shape, plane_of
 from devices.queries.blocks import BlockPatterns, MixedBlocks
 from devices.queries.grid import Grid
+from devices.queries.spread_blocks import SpreadBlocks
 from devices.queries.walsh import Walsh
 from devices.queries.walsh_transform import padded_length, walsh_transform
 from recovery.measurements import Answers, Measurements
 from recovery.solvers.steps.base import pooled
 from recovery.solvers.steps.orthogonal import walsh_rows
 
+Multiplexed = MixedBlocks | SpreadBlocks
 # (blocks, channel, weights, values, variances)
 _Part = tuple[Array, int, Array, Array, Array | float]
 
@@ -107,17 +109,17 @@ def _look_in_blocks(look: CellSums, grid: Grid, channel: int) -> _Part:
 
 
 def _grid_of(answers: Answers) -> Grid | None:
-    queries = answers.queries.patterns if isinstance(answers.queries, MixedBlocks) else answers.queries
+    queries = answers.queries.patterns if isinstance(answers.queries, Multiplexed) else answers.queries
     return queries.grid if isinstance(queries, BlockPatterns) else None
 
 
 def _unmixed(answers: Answers, channels: int | None) -> _Part:
     queries = answers.queries
     channel = queries.channel if channels else 0
-    if isinstance(queries, MixedBlocks):
-        weights, values = queries.unmixed(answers.values, answers.shown)
-        variance = float(answers.variances.mean()) / queries.order
-        return queries.patterns.blocks[: len(values)], channel, weights, values, variance
+    if isinstance(queries, Multiplexed):
+        patterns, (values, variances) = queries.patterns, queries.unmixed(answers.values, answers.variances)
+        weights = (patterns.weights(answers.shown) - patterns.opposite().weights(answers.shown)) / 2
+        return patterns.blocks[: len(values)], channel, weights[: len(values)], values, variances
     assert isinstance(queries, BlockPatterns)
     count = len(answers)
     return (

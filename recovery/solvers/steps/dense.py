@@ -7,10 +7,11 @@ from scipy.linalg import cholesky
 from scipy.linalg.blas import dtrsv
 
 from devices.arrays import Array
-from devices.queries.blocks import BlockPatterns, MixedBlocks
+from devices.queries.blocks import BlockPatterns
 from devices.queries.explicit.bitmaps import Bitmaps
 from recovery.measurements import Answers, Measurements
 from recovery.solvers.steps.base import DataStep, pooled
+from recovery.solvers.steps.block_readings import Multiplexed
 
 # The matrix holds at most this many weights (128 MB), in at most this many different rows.
 MOST_WEIGHTS = 1 << 25
@@ -55,7 +56,7 @@ class DenseStep(DataStep):
 
 def dense_step(known: Measurements) -> DataStep | None:
     if not any(
-        isinstance(answers.queries, Bitmaps | BlockPatterns | MixedBlocks) for answers in known.answers
+        isinstance(answers.queries, Bitmaps | BlockPatterns | Multiplexed) for answers in known.answers
     ):
         return None
     readings = dense_readings(known)

@@ -53,6 +53,7 @@ def test_a_grid_tiles_the_picture_and_its_walsh_rows_are_flat_on_each_block(heig
 def test_unmixing_gives_each_pattern_its_reading_whatever_the_offset():
     mixed = SAMPLES["mixed on/off"]
     picture = np.random.default_rng(0).random(mixed.shape)
-    weights, readings = mixed.unmixed(mixed.apply(picture) + 5.0)
-    blocks = mixed.patterns.grid.cut(picture)[mixed.patterns.blocks]
-    np.testing.assert_allclose(readings, (weights * blocks).sum(axis=1), atol=1e-12)
+    readings, variances = mixed.unmixed(mixed.apply(picture) + 5.0, np.full(len(mixed), 2.0))
+    wanted = (mixed.patterns.apply(picture) - mixed.patterns.opposite().apply(picture)) / 2
+    np.testing.assert_allclose(readings, wanted, atol=1e-12)
+    np.testing.assert_allclose(variances, 2.0 / mixed.order)

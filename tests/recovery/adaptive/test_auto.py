@@ -60,13 +60,15 @@ def test_frames_that_avoid_the_light_are_not_taken_for_a_fading_lamp():
 
 
 def test_under_photon_noise_its_frames_pass_less_light():
-    scene = pictures(32)[1] + 0.01
+    scene = 0.05 * load_scene("camera", size=32)
+    scene[4:12, 18:28] = 1
 
     def light(noise):
-        known = acquire(bench_camera(scene, noise, 0), budget=512, rounds=6, solver="linear").measurements
-        return np.mean(known.answers[-1].apply(scene)) / scene.sum()
+        cameras = (bench_camera(scene, noise, seed) for seed in range(3))
+        results = (acquire(camera, "detail", 512, rounds=6, solver="linear") for camera in cameras)
+        return np.mean([result.measurements.answers[-1].apply(scene).mean() for result in results])
 
-    assert light(None) < 0.4 < light(7e-4)
+    assert light(None) < 0.43 * scene.sum() < light(7e-4)
 
 
 @pytest.mark.parametrize(
@@ -121,3 +123,25 @@ def test_with_a_mask_it_spends_its_exposures_inside(rig, colour):
     budget = 120 * (1 + 2 * colour)
     masked, whole = (acquire(SimulatedCamera(scene, rig), budget=budget, mask=m).image for m in (disc, None))
     assert psnr(masked[disc], scene[disc]) > psnr(whole[disc], scene[disc]) + 2
+
+
+@pytest.mark.slow
+def test_blocks_find_bars_that_the_first_look_shows_as_grey():
+    scenes = (bars(128), bars(128).T, bars(128)[::-1], bars(128)[:, ::-1])
+    assert np.median([psnr(acquire(SimulatedCamera(s, "binary"), budget="5%").image, s) for s in scenes]) > 23
+
+
+def test_it_follows_no_edges_where_the_noise_hides_all_but_the_first_look():
+    def keeps_to_walsh(contrast, seed):
+        scene = 0.5 + contrast * load_scene("camera", size=32)
+        camera = SimulatedCamera(scene, Rig(base="binary", noise=1e-3), seed=seed)
+        return "stand out of the noise" in acquire(camera, budget=100, solver="linear").notes[0]
+
+    assert sum(keeps_to_walsh(0.03, seed) for seed in range(8)) >= 3
+    assert not any(keeps_to_walsh(0.3, seed) for seed in range(3))
+
+
+def test_a_late_detector_gets_fewer_rounds_when_exposures_are_few():
+    scene = load_scene("camera", size=32)
+    prompt, late = (acquire(SimulatedCamera(scene, Rig(base="binary", lag=n)), budget=100) for n in (0, 2))
+    assert late.cost.rounds <= 7 < prompt.cost.rounds

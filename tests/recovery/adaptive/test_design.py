@@ -9,10 +9,13 @@ from devices.queries.grid import Grid
 from recovery.adaptive.binning import Binning
 from recovery.adaptive.blocks.pattern_search import search_blocks
 from recovery.adaptive.blocks.proposals import spatial_covariances
+from recovery.adaptive.blocks.sharing import set_sizes, share_out
 from recovery.adaptive.blocks.texture import Texture
 from recovery.adaptive.prior import prior_fields
+from recovery.adaptive.stripes import stripes_of
 from recovery.adaptive.whole.ascent import best_frames, gain_gradient
 from recovery.adaptive.whole.posterior import Posterior
+from recovery.adaptive.whole.striped_root import StripedRoot
 from recovery.adaptive.whole.vecchia import PriorRoot
 from recovery.noise import NoiseModel
 from tests.cameras import speckle
@@ -37,7 +40,8 @@ def gain(covariance, frames, variances):
 
 def tiny_posterior(seed):
     """A 3×4 picture after two readings: (the product's posterior, its dense covariance, the rows)."""
-    root = PriorRoot(prior_of(3 * speckle((3, 4), seed))[0], 4)
+    edges = PriorRoot(prior_of(3 * speckle((3, 4), seed))[0], 4)
+    root = StripedRoot(edges, [], Binning((3, 4), 1), np.ones(12))
     rows = np.float32([np.ones(12), np.sign(speckle(12, seed) - 0.5)])
     dense = root.apply(np.eye(12, dtype=np.float32)).astype(float)
     return Posterior(root, rows, np.full(2, 0.5)), conditioned(dense @ dense.T, rows, 0.5), rows
@@ -55,7 +59,7 @@ def test_the_ensemble_knows_the_period_of_stripes_and_keeps_to_the_mask():
     stripes, grid = np.tile(np.sin(np.pi / 2 * np.arange(32) + 0.3), (32, 1)), Grid((32, 32), (4, 4))
     inside = np.tile(np.arange(64) < 60, (16, 1))
     white = np.diag(inside[5]).astype(np.float32)
-    [covariance] = Texture(stripes, 1.0, grid, inside).blended(white[None], slice(5, 6))
+    [covariance] = Texture(stripes, 1.0, grid, inside).blended(white[None], slice(5, 6), Binning((8, 8), 1))
     assert covariance[0, 4] > 0.1 and covariance[0, 2] < -0.1 and covariance[0, 24] > 0.1
     assert np.trace(covariance) == pytest.approx(60, rel=1e-3)
     assert not covariance[60:].any()
@@ -78,6 +82,55 @@ def test_the_prior_is_positive_definite_and_its_sparse_root_is_close(seed):
     assert np.linalg.eigvalsh(covariance).min() > 0
     np.testing.assert_allclose(root.adjoint(identity), dense.T, atol=1e-5)
     assert np.linalg.norm(dense @ dense.T - covariance) < 0.2 * np.linalg.norm(covariance)
+
+
+def test_both_designs_hold_the_same_stripes_and_keep_to_the_mask():
+    picture, cells, inside = speckle((6, 8)), Binning((6, 8), 1), np.arange(48) % 7 > 0
+    stripes, edges = stripes_of(picture, 2.0, 1.0), PriorRoot(prior_of(picture)[0], 8)
+    root, identity = StripedRoot(edges, stripes, cells, inside), np.eye(48, dtype=np.float32)
+    wanted = sum(
+        each.in_blocks(Grid((6, 8), (1, 1)), slice(0, 1), cells, inside[None])[0] for each in stripes
+    )
+    found = root.apply(root.adjoint(identity)) - edges.apply(edges.adjoint(identity))
+    np.testing.assert_allclose(found, wanted, atol=1e-4)
+    assert wanted[1, 1] > 0.01 and not wanted[7].any()
+
+
+def test_stripes_are_expected_beside_bars_and_hardly_in_speckle():
+    picture = np.zeros((32, 32))
+    picture[:16, :16] = np.arange(16) // 4 % 2
+    upright, _ = stripes_of(picture, 1.0, 1.0)
+    [covariance] = upright.in_blocks(
+        Grid((32, 32), (1, 1)), slice(0, 1), Binning((32, 32), 1), np.ones((1, 1024))
+    )
+    beside = covariance.reshape(32, 32, 32, 32)[2, 28]
+    assert beside[14, 28] == pytest.approx(beside[2, 28], rel=1e-4) and beside[2, 28] > 1
+    assert beside[2, 16] < 0.2 * beside[2, 28] and beside[30, 28] < 0.2 * beside[2, 28]
+    assert all(np.sum(each.profiles**2) < 0.1 * 32 for each in stripes_of(speckle((32, 32)), 1.0, 1.0))
+
+
+def test_blocks_share_a_set_nearly_as_well_as_they_can():
+    rng, shares = np.random.default_rng(0), []
+    for _ in range(10):
+        variances = np.exp(2 * rng.normal(size=(5, 1))) / np.arange(1, 5)
+
+        def gain_of(counts, variances=variances):
+            return sum((v[:k] ** 2 / (v[:k] + 0.2 * k)).sum() for v, k in zip(variances, counts, strict=True))
+
+        counts, promised = share_out(variances**2, variances, 0.2, 8)
+        assert set(counts) <= {0, 1, 2, 4} and counts.sum() < 8
+        assert promised == pytest.approx(gain_of(counts))
+        every = itertools.product((0, 1, 2, 4), repeat=5)
+        shares.append(promised / max(gain_of(each) for each in every if sum(each) < 8))
+    assert np.mean(shares) > 0.97
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+def test_sets_keep_within_the_budget_and_the_last_ones_spend_it(channels):
+    for most in range(1, 300):
+        last, earlier = set_sizes(most, most, 16, channels), set_sizes(most // 2 + 1, most, 16, channels)
+        assert most - 1 <= sum(last) <= most >= sum(earlier)
+        assert set(last + earlier) <= {2, 4, 8, 16, 32}
 
 
 def test_the_posterior_is_the_dense_one():

@@ -2,11 +2,14 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from devices.queries.blocks import BlockPatterns, MixedBlocks
 from devices.queries.flat import Flat
 from devices.queries.grid import Grid
 from devices.queries.listed import Pixels
+from devices.queries.spread_blocks import SpreadBlocks
 from devices.queries.walsh import Walsh
 from recovery import Answers, Measurements
 from recovery.solvers.steps.blockwise import blockwise_step
@@ -59,6 +62,21 @@ def test_mixed_groups_give_the_same_step_as_their_patterns_one_by_one():
         blockwise_step(measured([*LOOK, q], 0.0)) for q in (MixedBlocks(SHAPE, patterns, 4), patterns)
     )
     np.testing.assert_allclose(mixed.exact_prox(guess, 1.0), single.exact_prox(guess, 1.0), atol=1e-9)
+
+
+@given(st.lists(st.sampled_from([1, 2, 4, 8]), min_size=1, max_size=4), st.integers(0, 2))
+@settings(deadline=None, max_examples=30)
+def test_spread_patterns_come_apart_despite_an_offset_and_are_as_quiet_as_they_are_long(counts, spare):
+    counts, grid = sorted(counts, reverse=True), Grid(SHAPE, (2, 2))
+    levels = (speckle((sum(counts), grid.pixels.shape[1])) > 0.5).astype(np.int8)
+    patterns = BlockPatterns(SHAPE, grid.counts, np.repeat([2, 0, 3, 1][: len(counts)], counts), levels)
+    spread, picture = SpreadBlocks(SHAPE, patterns, 1 << sum(counts).bit_length() + spare), speckle(SHAPE, 1)
+    frames = np.array([spread.render(index) for index in range(len(spread))])
+    values, variances = spread.unmixed(np.tensordot(frames, picture) + 7, np.full(len(spread), 3.0))
+    np.testing.assert_allclose(
+        values, (patterns.apply(picture) - patterns.opposite().apply(picture)) / 2, atol=1e-9
+    )
+    np.testing.assert_allclose(variances, 3 * np.repeat(counts, counts) / len(spread))
 
 
 @pytest.mark.parametrize("make", [walsh_step, pixel_step, blockwise_step])
