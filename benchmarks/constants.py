@@ -16,6 +16,7 @@ import numpy as np
 
 from benchmarks.bench import our_score, pictures
 from benchmarks.photographs import FILES, photograph
+from benchmarks.targets import bars
 from devices import Rig, SimulatedCamera
 from scenes import load_scene
 from simulator import acquire
@@ -43,6 +44,7 @@ WORK = {
     "exact": lambda: simulated(photographs(128), "15%"),
     "noisy": lambda: simulated(photographs(128), "15%", noise=2e-4),
     "short": lambda: simulated(photographs(256), "1%"),
+    "bars": lambda: np.mean([simulated([bars(size)], "5%") for size in (64, 128)]),
     "grey": lambda: simulated(photographs(64), "50%", rig="ideal"),
     "colour": lambda: simulated(coloured(), 1800, noise=3e-4),
     "full": lambda: simulated(photographs(64), "100%", noise=1e-4, method="hadamard"),
@@ -58,6 +60,8 @@ TERMS = (
     ("adaptive.prior._UNIT", 1, ("long bench", "noisy")),
     ("adaptive.prior._ISOTROPY", 10, ("bench", "exact")),
     ("adaptive.prior._BRIGHTNESS_DISTANCE", 0, ("bench", "exact")),
+    ("adaptive.stripes._SHARE", 0, ("bench", "exact", "bars")),
+    ("adaptive.stripes._ONWARD", 0, ("bars",)),
     ("adaptive.resolution._COEFFICIENTS", 0, ("short",)),
     ("adaptive.following._WALSH_SHARE", 0, ("long bench",)),
     ("adaptive.following._FEWEST_WALSH", 0, ("short bench",)),
