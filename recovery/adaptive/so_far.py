@@ -13,7 +13,7 @@ from recovery.adaptive.stripes import Stripes, stripes_of
 from recovery.measurements import Measurements, in_working_units
 from recovery.noise import NoiseModel
 from recovery.solvers.nonlocal_prior import NETWORK_SHARE, nonlocal_denoiser
-from recovery.solvers.plug_and_play import SHORT_SCAN, admm
+from recovery.solvers.plug_and_play import admm
 from recovery.solvers.scale import ImageScale, mixed, principal_components
 from recovery.solvers.steps.fidelity import DataFidelity
 from recovery.solvers.tuning import Tuning
@@ -23,6 +23,8 @@ from recovery.solvers.tv import minimise_variation
 _STEPS = 3
 _FIRST_SIGMA = 0.3
 _TV_ITERATIONS = 40
+# Exact readings of this share of the pixels steer as well by a plainer picture, which is quicker.
+_PLAIN_COVERAGE = 0.125
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +103,7 @@ class Belief:
 
 def _updated(data: DataFidelity, scale: ImageScale, last: Array | None, turn: int) -> Array:
     """A few steps of the solver from the `last` picture."""
-    # Many exact readings speak for themselves: a plainer picture steers them better, and is quicker.
-    plain = not data.noise and data.coverage >= SHORT_SCAN
+    plain = not data.noise and data.coverage >= _PLAIN_COVERAGE
     if plain or last is None:
         last = minimise_variation(data, scale, last, Tuning(iterations=_TV_ITERATIONS))
     denoise = nonlocal_denoiser(0 if plain else NETWORK_SHARE, first_turn=turn)

@@ -44,7 +44,7 @@ class WalshDesign:
         ranks = 1 + np.argsort(ordered_rows(self.shape, BEST_ORDER))
         # A grid is a profile down times a profile across, and so is its spectrum. What else there is falls
         # off as in a photograph.
-        separable = np.outer(energies.sum(axis=1), energies.sum(axis=0)).ravel() / energies.sum()
+        separable = np.outer(energies.sum(axis=1), energies.sum(axis=0)).ravel() / (energies.sum() or 1)
         variances = energies.ravel() + separable + np.median(energies.ravel() * ranks) / ranks + 1e-12 / ranks
         noise = float(belief.noise.variance(belief.total / 2)) / len(rows) + 1e-15
         precisions = 1 / variances

@@ -18,7 +18,7 @@ from recovery.solvers.tv import minimise_variation
 
 # Twice as many steps fill the wide gaps of a short scan, and do nothing for a longer one.
 _STEPS = 20
-SHORT_SCAN = 0.07
+_SHORT_SCAN = 0.07
 # The denoiser's σ falls from first to last, in units of the image's contrast.
 _FIRST_SIGMA = 0.6
 _LAST_SIGMA = 0.09
@@ -61,7 +61,7 @@ def admm(
     """The last denoised stack z, from the stack `start`. A good one takes a low `first_sigma`."""
     negative = np.sqrt(np.mean(np.minimum(start[:, data.inside], 0) ** 2))
     floor = 0.0 if negative < _RINGING * (scale.contrast + data.noise) else -np.inf
-    steps = tuning.iterations or _STEPS * (1 + (data.coverage < SHORT_SCAN))
+    steps = tuning.iterations or _STEPS * (1 + (data.coverage < _SHORT_SCAN))
     fitted, clean, multiplier = start, start, np.zeros_like(start)
     for step, sigma in enumerate(_sigmas(data, scale, first_sigma or _FIRST_SIGMA, steps)):
         if step or first_sigma:

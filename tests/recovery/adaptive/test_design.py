@@ -1,22 +1,29 @@
 """The prior and both pattern searches, against brute force on tiny cases."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from devices.queries.grid import Grid
+from devices.queries.walsh import Walsh
+from recovery import Answers, Measurements
 from recovery.adaptive.binning import Binning
+from recovery.adaptive.blocks.block_design import BlockDesign
 from recovery.adaptive.blocks.pattern_search import search_blocks
 from recovery.adaptive.blocks.proposals import spatial_covariances
 from recovery.adaptive.blocks.sharing import set_sizes, share_out
 from recovery.adaptive.blocks.texture import Texture
 from recovery.adaptive.prior import prior_fields
+from recovery.adaptive.so_far import Belief
 from recovery.adaptive.stripes import stripes_of
+from recovery.adaptive.walsh_design import WalshDesign
 from recovery.adaptive.whole.ascent import best_frames, gain_gradient
 from recovery.adaptive.whole.posterior import Posterior
 from recovery.adaptive.whole.striped_root import StripedRoot
 from recovery.adaptive.whole.vecchia import PriorRoot
+from recovery.adaptive.whole.whole_design import WholeDesign
 from recovery.noise import NoiseModel
 from tests.cameras import speckle
 
@@ -179,3 +186,17 @@ def test_the_block_search_comes_near_the_best_of_all_patterns():
 def test_binned_patterns_read_what_their_pixels_do():
     cells, picture, pattern = Binning((5, 7), 2), speckle(35), speckle(12, 1)
     assert cells.summed(picture) @ pattern == pytest.approx(cells.spread(pattern) @ picture, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "design",
+    [WalshDesign((16, 16)), WholeDesign((16, 16), False, 0), BlockDesign(Grid((16, 16), (2, 2)), False)],
+)
+def test_every_design_goes_on_from_a_picture_that_is_all_black(design):
+    look = Walsh((16, 16), Grid((16, 16), (4, 4)).walsh_rows)
+    known = Measurements((16, 16), (Answers(look, np.full(16, -1.0), np.ones(16)),))
+    belief = Belief.of(known, NoiseModel(1.0), None)
+    asked = design(replace(belief, stack=0 * belief.stack), 8, 8)
+    assert sum(map(len, asked)) <= 8
+    assert all(np.isfinite(each.apply(speckle((16, 16)))).all() for each in asked) and asked
