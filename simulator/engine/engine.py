@@ -36,6 +36,8 @@ from simulator.engine.timekeeper import Timekeeper
 
 MAX_REPEATS = 10_000
 _RETAKE_ROUNDS = 3
+# A retake can be bad too, so the first round of them leaves one exposure over for each so many.
+_SPARED = 16
 
 
 class _Progress(NamedTuple):
@@ -264,11 +266,10 @@ class Engine:
             elif ahead is None:
                 break
             if ahead is None and turn < _RETAKE_ROUNDS:
-                ahead = retake_framings(
-                    journal,
-                    wanted_retakes(journal, self._repeats, self._remaining()),
-                    share * self._remaining(),
-                )
+                wanted = wanted_retakes(journal, self._repeats, self._remaining())
+                room = min(price_of(wanted), share * self._remaining())
+                spared = room // _SPARED if not turn and room + room // _SPARED > self._remaining() else 0
+                ahead = retake_framings(journal, wanted, room - spared)
             if not (ahead and are_retakes(ahead) and len(self._play(ahead))):
                 break
         self._announce(self._progress.journal.notes())

@@ -120,6 +120,7 @@ class Mending:
             self._halves
         )
         vain -= np.count_nonzero(tries[list(verdict.sentinels)])
+        asked += [(row, False) for row in verdict.suspects if 0 < tries[row] < _MOST_TRIES]
         fresh = [row for row in verdict.suspects if not tries[row]]
         asked += [(row, False) for row in fresh[: max(0, int(2 + _VAIN_SHARE * len(trace) - vain))]]
         lately = trace.rows[self._retaken & (trace.times >= LATE * trace.times[-1])]

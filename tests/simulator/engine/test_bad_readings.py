@@ -239,3 +239,22 @@ def test_ripple_is_found_in_a_small_full_scan_of_two_rounds():
     scene = load_scene("camera", size=16)
     results = [acquire(SimulatedCamera(scene, "rough-bench", seed=seed), "auto", 256) for seed in range(4)]
     assert sum("ripple" in " ".join(result.notes) for result in results) >= 3
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_spike_among_the_retakes_of_a_chessboard_is_retaken_too(seed):
+    scene, first_retakes = chessboard(32), []
+
+    def scanned(spike):
+        rng, shown = np.random.default_rng(seed), []
+
+        def measure(frame):
+            shown.append(frame.tobytes())
+            again = len(shown) > 330 and shown[-1] in shown[300:330]
+            first_retakes.extend([len(shown)] * again)
+            light = 0 if 300 < len(shown) <= 330 else np.vdot(frame, scene) / scene.sum()
+            return scene.sum() * (light + 1e-3 * rng.normal() + 0.2 * (len(shown) == spike))
+
+        return acquire(FunctionCamera(measure, scene.shape), "hadamard", 800, solver="linear").image
+
+    assert np.std(scanned(None) - scanned(first_retakes[3])) < 0.05
