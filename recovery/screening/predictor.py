@@ -266,6 +266,8 @@ class Predictor:
         return self.prior.cells(self._strength * pulls @ self.prior.features)
 
     def _tail_misses(self, means: Array) -> Array:
+        if not means[: self.head].any():  # as in most columns of a ripple, which keep to one round
+            return means[self.head : self._rows].copy()
         pulls = self._precision @ means[: self.head]
         offset, total = self._levels[0, 0] * (pulls @ self._levels)
         tail, picture = slice(self.head, self._rows), self.prior.pixels(self._cells(pulls))
