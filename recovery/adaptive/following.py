@@ -52,7 +52,8 @@ def choose_design(setup: Setup, look: Look) -> Design:
     if setup.noise and coefficients <= len(look.grid) and camera.channels is None and setup.mask is None:
         # The noise hides all that is finer than the look, so any edges would be the noise's own.
         return WalshDesign(setup.shape, "with the Walsh patterns that stand out of the noise")
-    if frames == readings or max(coefficients, 2 * len(look.grid)) <= frames:
+    # Repeating frames loses much on a scene that is finer than the look suggests, so that takes a margin.
+    if frames == readings or 2 * max(coefficients, len(look.grid)) <= frames:
         showings = math.ceil((readings - len(look.grid)) / max(frames - len(look.grid), 1)) or 1
         return WholeDesign(setup.shape, bipolar, setup.seed, showings)
     grid, largest = Grid(setup.shape, (1, 1)), _BLOCK_COEFFICIENTS * pixels / coefficients

@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.bench import bench_camera, pictures
 from benchmarks.targets import bars, chessboard
-from devices import SimulatedCamera
+from devices import FunctionCamera, SimulatedCamera
 from devices.rig import Rig
 from scenes import load_scene
 from simulator import acquire
@@ -145,3 +145,10 @@ def test_a_late_detector_gets_fewer_rounds_when_exposures_are_few():
     scene = load_scene("camera", size=32)
     prompt, late = (acquire(SimulatedCamera(scene, Rig(base="binary", lag=n)), budget=100) for n in (0, 2))
     assert late.cost.rounds <= 7 < prompt.cost.rounds
+
+
+@pytest.mark.parametrize(("contrast", "manner"), [(0.12, "over the whole picture"), (0.55, "block by block")])
+def test_it_repeats_frames_only_where_the_noise_leaves_far_fewer_things_to_learn(contrast, manner):
+    scene = 0.5 + contrast * (load_scene("camera", size=64) - 0.5)
+    camera = FunctionCamera(lambda frame: np.vdot(frame, scene), scene.shape, noise=2e-3 * scene.sum())
+    assert manner in acquire(camera, budget=1400, rounds=2, solver="linear").notes[0]
