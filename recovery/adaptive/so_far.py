@@ -24,7 +24,7 @@ _STEPS = 3
 _FIRST_SIGMA = 0.3
 _TV_ITERATIONS = 40
 # Exact readings of this share of the pixels steer as well by a plainer picture, which is quicker.
-_PLAIN_COVERAGE = 0.125
+_PLAIN_COVERAGE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
