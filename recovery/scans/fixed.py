@@ -9,7 +9,6 @@ from devices.arrays import Shape
 from devices.pace import in_hadamard_scan
 from devices.queries.base import Queries
 from devices.queries.flat import Flat
-from recovery.measurements import Answers, Measurements
 from recovery.plan import Estimate, Plan, Round, Setup
 from recovery.solvers import Solver, solve
 
@@ -22,7 +21,6 @@ Part = Callable[[int, int], list[Queries]]
 
 def fixed_scan(setup: Setup, part: Part, length: int, solver: Solver) -> Plan[Estimate]:
     """Take as many of the scan's `length` queries as the budget allows, and solve."""
-    answers: tuple[Answers, ...] = ()
     done = 0
     trial = setup
     if setup.clock and not setup.clock.pace.exact:  # a stack of frames can't be stopped once it is too slow
@@ -34,13 +32,12 @@ def fixed_scan(setup: Setup, part: Part, length: int, solver: Solver) -> Plan[Es
     while True:
         asked, count = affordable(setup if done else trial, next_queries, length - done)
         if count or not done:
-            answers += yield Round(*asked)
+            yield Round(*asked)
         done += count
         # Only a budget in time can have some left, as the camera's pace becomes better known.
         if not (setup.clock and count):
             break
-    image = solve(Measurements(setup.shape, answers, setup.camera.channels, setup.mask), solver)
-    return Estimate(image, complete=done == length)
+    return Estimate(solve(setup.known(), solver), complete=done == length)
 
 
 def total_then(shape: Shape, patterns: Callable[[slice], Queries]) -> Part:

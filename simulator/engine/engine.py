@@ -30,7 +30,14 @@ from simulator.engine.decoding.journal import Journal
 from simulator.engine.framing import Framing
 from simulator.engine.hooks import OtherPatternsError, Tape, Watcher
 from simulator.engine.player import NO_READINGS, Player
-from simulator.engine.retaking import filled, next_look, price_of, retake_framings, wanted_retakes
+from simulator.engine.retaking import (
+    end_for_retakes,
+    filled,
+    next_look,
+    price_of,
+    retake_framings,
+    wanted_retakes,
+)
 from simulator.engine.schedule import scheduled
 from simulator.engine.timekeeper import Timekeeper
 
@@ -237,8 +244,7 @@ class Engine:
                 player.play(stop if watched else end, lag)
                 if player.taken < end and not player.out_of_time:
                     need = self._look()
-                    if need and player.taken + (room := self._remaining()) - need < end:
-                        end = max(stored, player.taken + int(room) - need)
+                    end = max(stored, end_for_retakes(player.taken, end, need, self._remaining()))
             if self.timekeeper:
                 self.timekeeper.end_round()
         raw = self._joined(stretches)

@@ -35,6 +35,16 @@ def next_look(taken: int, length: int, need: int) -> int:
     return last if last >= max(taken + taken // _HELD_BACK, _FEWEST_LOOKED_AT) else length
 
 
+def end_for_retakes(taken: int, end: int, need: int, room: float) -> int:
+    """Where to end a round, so that retakes get what they `need` of the `room` that a further round has.
+
+    Under a budget in time that round's latency costs exposures too, and may not be worth them.
+    """
+    if not need or room < max(1, end - taken - end // _HELD_BACK):
+        return end
+    return int(min(end, taken + room - need))
+
+
 def wanted_retakes(journal: Journal, repeats: int, remaining: float) -> list[Wanted]:
     """What to take again, in a scan whose budget has `remaining` exposures left."""
     refuted, whole = journal.decoder.refutes_stated_noise, journal.exposures + remaining

@@ -258,3 +258,9 @@ def test_a_spike_among_the_retakes_of_a_chessboard_is_retaken_too(seed):
         return acquire(FunctionCamera(measure, scene.shape), "hadamard", 800, solver="linear").image
 
     assert np.std(scanned(None) - scanned(first_retakes[3])) < 0.05
+
+
+def test_patterns_that_gave_way_to_retakes_have_no_say_in_the_picture():
+    result = acquire(Bench(load_scene("coins", size=32), 0, clip=0.45).camera(), "hadamard", 600, solver="tv")
+    assert len(result.measurements) < 300
+    np.testing.assert_allclose(result.image, solve(result.measurements, "tv"), atol=1e-4)

@@ -126,3 +126,10 @@ def test_stored_frames_take_no_upload_unless_they_are_masked():
     ]
     assert [cost.exposures for cost in taken] == [500, 50, 50]
     assert min(cost.seconds for cost in taken) > 0.49 and max(cost.seconds for cost in taken) < 0.5 + 1e-9
+
+
+def test_a_round_is_not_cut_for_retakes_that_the_latency_leaves_no_time_for():
+    rig = mp.Rig(base="lab-dmd", spikes=0.02, spike_size=0.2)
+    for seed in range(3):
+        result = mp.acquire(mp.SimulatedCamera(SCENE, rig, seed=seed), "hadamard", "0.131s", solver="linear")
+        assert result.cost.seconds > 0.13 and len(result.measurements) > 600
